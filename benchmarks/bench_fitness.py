@@ -66,8 +66,8 @@ def _scaled_run(count: int) -> dict[str, float]:
     import shapely
 
     from terracell.core import Simulation
-    from terracell.core.terrain import Terrain
-    from terracell.meshes.cells import make_cells
+    from terracell.core.site.terrain import Terrain
+    from terracell.meshes.cells.kinds import make_cells
 
     with tempfile.TemporaryDirectory() as folder:
         study = Study(new_study("hillside", folder))

@@ -14,8 +14,8 @@ import numpy as np
 from grounds import site_of
 from measuring import Figure
 
-from terracell.core.plan import Plan
-from terracell.meshes.cells import make_cells
+from terracell.core.scheme.plan import Plan
+from terracell.meshes.cells.kinds import make_cells
 
 METHOD = "3dm, DXF, CSV, schedule and summary; a grid on a cone, 3 cells in 8 built"
 

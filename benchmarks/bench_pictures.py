@@ -12,10 +12,10 @@ from pathlib import Path
 
 from measuring import Figure, seconds
 
-from terracell.report.histomap import draw_histomap
-from terracell.report.massing import draw_massing
-from terracell.report.plan import draw_plan
-from terracell.report.thumbnail import thumbnail
+from terracell.report.massing.picture import draw_massing
+from terracell.report.plan.histomap import draw_histomap
+from terracell.report.plan.picture import draw_plan
+from terracell.report.plan.thumbnail import thumbnail
 from terracell.study import Study, new_study
 
 

@@ -22,8 +22,8 @@ from openpyxl import load_workbook
 
 from terracell.report.web.pages import write_report
 from terracell.study import Study, new_study
-from terracell.study.watch import Watch
-from terracell.study.watch_server import WatchServer
+from terracell.study.live.server import WatchServer
+from terracell.study.live.watch import Watch
 
 DRAWN = "#window[aria-busy=false]"
 

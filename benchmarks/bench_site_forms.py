@@ -11,13 +11,13 @@ import contourpy
 import numpy as np
 from measuring import Figure
 
-from terracell.core.site import Site
-from terracell.core.terrain import Terrain
+from terracell.core.site.site import Site
+from terracell.core.site.terrain import Terrain
 from terracell.meshes.analysis import mean_gradients
-from terracell.meshes.cells import make_cells
-from terracell.meshes.terrain_contours import terrain_from_contours
-from terracell.meshes.terrain_points import terrain_from_points, triangulated
-from terracell.meshes.terrain_triangles import terrain_from_triangles
+from terracell.meshes.cells.kinds import make_cells
+from terracell.meshes.terrain.contours import terrain_from_contours
+from terracell.meshes.terrain.points import terrain_from_points, triangulated
+from terracell.meshes.terrain.triangles import terrain_from_triangles
 from terracell.study.examples.hillside_site import hillside_terrain
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from measuring import Figure, seconds
 
-from terracell.core.models.streets.ground import StreetSettings
-from terracell.core.models.streets.network import Network
-from terracell.core.plan import Plan
+from terracell.core.scheme.plan import Plan
+from terracell.core.streets.ground import StreetSettings
+from terracell.core.streets.network import Network
 from terracell.study import Study, new_study
 
 

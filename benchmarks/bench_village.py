@@ -8,10 +8,10 @@ import shapely
 from measuring import Figure, seconds
 from trials import example, flock_effect, started
 
-from terracell.core.site import Site
-from terracell.core.terrain import Terrain
-from terracell.meshes.cells import make_cells
-from terracell.study.site_loading import Ground
+from terracell.core.site.site import Site
+from terracell.core.site.terrain import Terrain
+from terracell.meshes.cells.kinds import make_cells
+from terracell.study.site.loading import Ground
 
 FRAMES = 150
 

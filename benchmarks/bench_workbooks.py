@@ -13,8 +13,8 @@ from pathlib import Path
 from measuring import Figure, seconds
 
 from terracell.study import new_study
-from terracell.study.convert import convert_study
-from terracell.study.workbook import read_workbook
+from terracell.study.workbook.convert import convert_study
+from terracell.study.workbook.reading import read_workbook
 
 
 def figures() -> Iterator[Figure]:

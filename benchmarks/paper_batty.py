@@ -8,7 +8,7 @@ from automata import HOUSE, grid, run
 from pages import save_panels, table_rows
 from trials import example
 
-from terracell.report.thumbnail import thumbnail
+from terracell.report.plan.thumbnail import thumbnail
 
 CITIES = (
     ("2a", "1 or more, Moore", "B12345678/S012345678", "vertex", 2.0),

@@ -10,8 +10,8 @@ from pages import save_panels, table_rows
 from trials import example
 
 from terracell.core.measures.density import density, light_and_air
-from terracell.report.massing import view_massing
-from terracell.report.thumbnail import thumbnail
+from terracell.report.massing.picture import view_massing
+from terracell.report.plan.thumbnail import thumbnail
 
 RULES = (
     ("8114", 0.5, 0.72), ("7013", 0.5, 0.61), ("5012", 0.5, 0.46), ("3011", 0.5, 0.37),

@@ -10,7 +10,7 @@ from layouts import found_and_best
 from pages import save_panels, table_rows
 from trials import example
 
-from terracell.report.thumbnail import thumbnail
+from terracell.report.plan.thumbnail import thumbnail
 
 CASES, COUNTS = 10, [4, 2, 2, 2]
 PARTLY_DENSE = {

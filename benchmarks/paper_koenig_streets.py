@@ -13,10 +13,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from pages import save_picture
 
+from terracell.core.geometry.shapes import parts
 from terracell.core.models.fields.settings import PATTERNS
-from terracell.core.plan import Plan
-from terracell.core.result import Result
-from terracell.core.shapes import parts
+from terracell.core.run.result import Result
+from terracell.core.scheme.plan import Plan
 from terracell.study import Study, new_study
 
 SEEDS = (1, 2, 3, 4, 5)

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from pages import save_picture
 
 from terracell.core import OFF
-from terracell.meshes.cells import CELL_KINDS
-from terracell.report.plan import plot_plan
+from terracell.meshes.cells.kinds import CELL_KINDS
+from terracell.report.plan.picture import plot_plan
 from terracell.study import Study, new_study
-from terracell.study.options import Batch
+from terracell.study.options.batch import Batch
 
 SCENARIOS = {
     "hillside-basic": "basic roses",

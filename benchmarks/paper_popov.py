@@ -9,11 +9,11 @@ import shapely
 from pages import save_picture, table
 from trials import contact_sheet, example, flock_effect, started
 
-from terracell.core.site import Feature, Site
-from terracell.core.terrain import Terrain
-from terracell.meshes.cells import make_cells
+from terracell.core.site.site import Feature, Site
+from terracell.core.site.terrain import Terrain
+from terracell.meshes.cells.kinds import make_cells
 from terracell.study.examples.village import USES
-from terracell.study.site_loading import Ground
+from terracell.study.site.loading import Ground
 
 CHANCES = (0.2, 0.3, 0.35, 0.4, 0.45)
 
@@ -42,8 +42,8 @@ def collapse(picture):
 
 
 def draw_example(study, pictures):
-    from terracell.report.plan import draw_plan
-    from terracell.report.village import draw_flock
+    from terracell.report.plan.picture import draw_plan
+    from terracell.report.plan.village import draw_flock
 
     result = replace(study.run(), title="village")
     draw_plan(result, pictures / "village-plan.png")

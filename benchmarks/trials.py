@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pages import save_picture
 
-from terracell.core.simulation import Simulation
+from terracell.core.run.simulation import Simulation
 from terracell.study import Study, new_study
 
 

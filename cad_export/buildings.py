@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Ints, Shapes
-from ..core.massing import Massing
+from ..core.scheme.massing import Massing
 from .merging import merged, without_pinches
 from .settings import ExportSettings
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-from ..core.result import Result
+from ..core.run.result import Result
 from .buildings import Buildings
 from .placement import Placement
 from .scene import Scene

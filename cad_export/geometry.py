@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Ints, Shapes
-from ..core.triangles import Triangles, prisms
+from ..core.geometry.triangles import Triangles, prisms
 
 Columns = Mapping[str, np.ndarray]
 """A number or a text for each object, under each name."""

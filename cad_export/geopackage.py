@@ -12,8 +12,8 @@ import shapely
 from pyogrio import raw
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..core.plan import Plan
-from ..core.words import distinct
+from ..core.scheme.plan import Plan
+from ..core.settings.words import distinct
 from .export import Export
 from .placement import Placement
 from .tables import ShapeTable, building_table, street_table

@@ -6,11 +6,10 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Mask, Shapes
-from ..core.contacts import weld
-from ..core.shapes import Geometry, parts, sides
-from ..core.site import Site
-from ..core.terrain import Terrain
-from ..core.triangles import draped
+from ..core.geometry.contacts import weld
+from ..core.geometry.shapes import Geometry, parts, sides
+from ..core.site.site import Site
+from ..core.site.terrain import Terrain
 from .geometry import Columns, Mesh, Polylines
 
 _SAMPLES = (
@@ -57,7 +56,7 @@ def surface(area: Geometry, terrain: Terrain, lift: float = 0.0) -> Mesh:
     box, part = shapely.STRtree(found).query(boxes)
     same = owner[part] == strip[box]
     cuts = parts(shapely.intersection(found[part[same]], boxes[box[same]]), 2)
-    rim = draped(cuts[shapely.area(cuts) > 1e-14], terrain)
+    rim = terrain.drape(cuts[shapely.area(cuts) > 1e-14])
     corners = np.concatenate([squares, rim.vertices[rim.faces[:, [0, 1, 2, 2]], :2]])
     return _welded(corners * terrain.spacing + terrain.origin, terrain, lift)
 
@@ -85,7 +84,7 @@ def _welded(corners: Floats, terrain: Terrain, lift: float) -> Mesh:
 
 def carpet(polygons: Shapes, terrain: Terrain, lift: float) -> Mesh:
     """Many small polygons as one mesh that clears the ground, with fewer faces than a surface."""
-    flat = draped(polygons, terrain)
+    flat = terrain.drape(polygons)
     corners, done = flat.vertices[flat.faces, :2], []
     longest = np.inf if terrain.is_flat else 3 * max(terrain.spacing)
     while len(corners):

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Ints, Shapes, components
-from ..core.contacts import weld
-from ..core.shapes import sides
+from ..core.geometry.contacts import weld
+from ..core.geometry.shapes import sides
 
 
 def long_lines(polygons: Shapes) -> Shapes:

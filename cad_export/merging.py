@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Ints, Shapes
-from ..core.massing import Massing
-from ..core.shapes import sides
+from ..core.geometry.shapes import sides
+from ..core.scheme.massing import Massing
 
 _GAP = 0.01
 """Walls nearer than this, in metres, touch."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from ..core.words import distinct
+from ..core.settings.words import distinct
 
 Path = tuple[str, ...]
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Shapes
-from ..core.site import Coordinates, Site
+from ..core.site.site import Coordinates, Site
 
 
 @dataclass(frozen=True)

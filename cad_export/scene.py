@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Shapes
-from ..core.plan import Plan
-from ..core.shapes import Geometry, linework, parts
-from ..core.terrain import Terrain
+from ..core.geometry.shapes import Geometry, linework, parts
+from ..core.scheme.plan import Plan
+from ..core.site.terrain import Terrain
 from .buildings import Buildings
 from .geometry import Mesh, Polylines, Solids
 from .ground import carpet, on_ground, surface, thinned

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 from ..core.errors import InputError
-from ..core.settings import setting
+from ..core.settings.declaration import setting
 
 
 @dataclass(frozen=True)

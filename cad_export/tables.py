@@ -11,10 +11,10 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Shapes
-from ..core.massing import Massing
-from ..core.plan import Plan
-from ..core.values import guarded
-from ..core.words import distinct
+from ..core.scheme.massing import Massing
+from ..core.scheme.plan import Plan
+from ..core.settings.values import guarded
+from ..core.settings.words import distinct
 from .buildings import Buildings
 from .geometry import Columns
 from .placement import Placement

@@ -10,11 +10,11 @@ from pathlib import Path
 import click
 
 from ..core.progress import Progress
-from ..core.result import Result
-from ..study.output import write_beside
+from ..core.run.result import Result
+from ..study.outputs.writing import write_beside
 from ..study.processes import drawing_process
 from ..study.replacing import replacing
-from ..study.saved import SavedRun, check_replaceable, write_saved
+from ..study.saving.saved import SavedRun, check_replaceable, write_saved
 from .shared import PATH, print_result
 
 stop_option = click.option(

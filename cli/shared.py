@@ -11,11 +11,11 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
-from ..core.brief import amount
-from ..core.brief_verdicts import Verdict
+from ..core.brief.lines import amount
+from ..core.brief.verdicts import Verdict
 from ..core.progress import Progress
-from ..core.result import Result
-from ..study.overrides import named_values
+from ..core.run.result import Result
+from ..study.workbook.overrides import named_values
 
 PATH = click.Path(path_type=Path)
 _QUIET_SECONDS = 3.0

@@ -1,12 +1,12 @@
 """Cells, plans, rules, models and massing. Arrays in, arrays out: no files, Rhino or drawing."""
 
 from .errors import InputError, OutputError, TerracellError
-from .massing import Massing
-from .plan import Plan
-from .result import Result
-from .simulation import Simulation
-from .tessellation import Tessellation
-from .uses import OFF
+from .run.result import Result
+from .run.simulation import Simulation
+from .scheme.massing import Massing
+from .scheme.plan import Plan
+from .scheme.uses import OFF
+from .site.tessellation import Tessellation
 
 __all__ = [
     "OFF",

@@ -11,14 +11,15 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .errors import placed
-from .history import Change
-from .plan import Plan
 from .registry import discover
-from .rules import Rules
-from .settings import Vocabulary, read_settings
-from .words import choose
+from .scheme.plan import Plan
+from .scheme.rules import Rules
+from .settings.declaration import Vocabulary, read_settings
+from .settings.words import choose
 
 S = TypeVar("S")
+Change = tuple[Ints, Ints]
+"""The cells that changed in a frame, and their new uses."""
 
 
 class Reason(NamedTuple):

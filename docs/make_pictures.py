@@ -11,11 +11,11 @@ import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from terracell.core.shapes import sides
-from terracell.meshes.cells import CELL_KINDS, make_cells
-from terracell.report.massing import view_massing
-from terracell.report.palette import CONTOUR, FEATURES, INK
-from terracell.report.plan import draw_plan
+from terracell.core.geometry.shapes import sides
+from terracell.meshes.cells.kinds import CELL_KINDS, make_cells
+from terracell.report.graphics.palette import CONTOUR, FEATURES, INK
+from terracell.report.massing.picture import view_massing
+from terracell.report.plan.picture import draw_plan
 from terracell.study import Study, new_study
 
 HERE = Path(__file__).resolve().parent

@@ -11,13 +11,13 @@ from pathlib import Path
 import click
 
 from terracell.cli.main import main
-from terracell.core.conditions import SITE_CONDITIONS, measures
-from terracell.core.settings import Setting, Vocabulary, declared
+from terracell.core.scheme.conditions import SITE_CONDITIONS, measures
+from terracell.core.settings.declaration import Setting, Vocabulary, declared
 from terracell.core.stage import models
-from terracell.study.example import examples
-from terracell.study.output import outputs
-from terracell.study.sheet import sheets, written
-from terracell.study.sheets.site import site_settings
+from terracell.study.examples.example import examples
+from terracell.study.outputs.writing import outputs
+from terracell.study.workbook.sheet import sheets, written
+from terracell.study.workbook.sheets.site import site_settings
 
 HERE = Path(__file__).resolve().parent
 MADE = "<!-- Made by `python docs/make_reference.py`. Edit the declarations, not this page. -->"

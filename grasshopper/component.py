@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.registry import discover
-from ..core.settings import Setting, setting
-from ..core.words import tidy
+from ..core.settings.declaration import Setting, setting
+from ..core.settings.words import tidy
 
 TAB = "Terracell"
 PANELS = ("1 Site", "2 Rules", "3 Stages", "4 Run", "5 Results", "6 Setup")

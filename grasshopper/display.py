@@ -9,15 +9,14 @@ import shapely
 
 from ..cad_export.geometry import Mesh
 from ..core.arrays import Floats, Ints, Shapes
-from ..core.plan import Plan
-from ..core.result import Result
-from ..core.shapes import line_segments, linework, parts
-from ..core.site import Site
-from ..core.tessellation import Tessellation
-from ..core.triangles import draped
-from ..core.uses import OFF
-from ..report import palette
-from ..report.colouring import Colouring
+from ..core.geometry.shapes import line_segments, linework, parts
+from ..core.run.result import Result
+from ..core.scheme.plan import Plan
+from ..core.scheme.uses import OFF
+from ..core.site.site import Site
+from ..core.site.tessellation import Tessellation
+from ..report.graphics import palette
+from ..report.graphics.colouring import Colouring
 from .standing import Standing, streets_of
 from .values import Coloured, joined
 
@@ -33,7 +32,7 @@ class Carpet:
 
     def __init__(self, site: Site, cells: Tessellation) -> None:
         self._site, self._step = site, cells.size / 2
-        ground = draped(cells.polygons, site.terrain, _LIFT)
+        ground = site.terrain.drape(cells.polygons, _LIFT)
         self._owner = ground.vertex_owner
         features = site.of_kind("stream", "road")
         self._ways = [
@@ -101,7 +100,7 @@ class Carpet:
 
 def histomap_mesh(result: Result, corner: Floats, width: float, depth: float) -> Coloured:
     """A strip for each cell, with time running east. A use deepens the longer it is kept."""
-    from ..report.histomap import Histomap
+    from ..report.plan.histomap import Histomap
 
     uses = result.plan.uses
     histomap = Histomap.of(result.history, len(uses))

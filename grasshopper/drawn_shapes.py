@@ -7,12 +7,12 @@ import shapely
 
 from ..core.arrays import Floats, Shapes
 from ..core.errors import InputError
-from ..core.shapes import Geometry, parts
-from ..core.terrain import Terrain
+from ..core.geometry.shapes import Geometry, parts
+from ..core.site.terrain import Terrain
 from ..meshes.outlines import closed_outlines, enclosed
-from ..meshes.terrain_contours import terrain_from_contours
-from ..meshes.terrain_points import terrain_from_points
-from ..meshes.terrain_triangles import plan_outline, terrain_from_triangles
+from ..meshes.terrain.contours import terrain_from_contours
+from ..meshes.terrain.points import terrain_from_points
+from ..meshes.terrain.triangles import plan_outline, terrain_from_triangles
 from .values import Drawn, Patch, joined
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..cad_export.settings import ExportSettings
 from ..core.errors import InputError, placed
-from ..core.plan import covered_cells
-from ..core.simulation import Simulation
-from ..core.site import Feature, Site
-from ..core.tessellation import Tessellation
-from ..core.words import choose, match
-from ..study.saved import read_saved
+from ..core.run.simulation import Simulation
+from ..core.scheme.plan import covered_cells
+from ..core.settings.words import choose, match
+from ..core.site.site import Feature, Site
+from ..core.site.tessellation import Tessellation
+from ..study.saving.saved import read_saved
 from .staging import stage_specs
 from .wires import Book, Cells, Frame, Pin, StageEdit
 

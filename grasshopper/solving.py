@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import Audit, InputError, TerracellError
-from ..core.values import is_blank
+from ..core.settings.values import is_blank
 from ..core.version import VERSION
 from .component import CARRIED, Component, Port, components
 from .libraries import failure

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..core.brief import BriefLine
+from ..core.brief.lines import BriefLine
 from ..core.errors import placed
-from ..core.rules import Rules
-from ..core.settings import Vocabulary, declared
-from ..core.simulation import Simulation
+from ..core.run.simulation import Simulation
+from ..core.scheme.rules import Rules
+from ..core.settings.declaration import Vocabulary, declared
+from ..core.settings.words import match
 from ..core.stage import StageSpec, models
-from ..core.words import match
 from .wires import StageEdit
 
 

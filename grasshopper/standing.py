@@ -12,14 +12,13 @@ import shapely
 
 from ..cad_export.geometry import Mesh
 from ..core.arrays import Floats, Ints, Mask, Shapes
-from ..core.massing import Massing
-from ..core.plan import Plan
-from ..core.shapes import sides
-from ..core.streets import Segments
-from ..core.triangles import draped
-from ..core.uses import OFF
-from ..report import palette
-from ..report.colouring import Colouring
+from ..core.geometry.shapes import sides
+from ..core.scheme.massing import Massing
+from ..core.scheme.plan import Plan
+from ..core.scheme.segments import Segments
+from ..core.scheme.uses import OFF
+from ..report.graphics import palette
+from ..report.graphics.colouring import Colouring
 from .values import Coloured
 
 _SHADES = np.array([1.0, 0.88, 0.76, 0.62])
@@ -132,7 +131,7 @@ def _faces_of(plan: Plan, massing: Massing) -> _Faces:
     """A quad for each wall, the roofs, and the undersides of what stands clear of the ground."""
     if not len(massing):
         return _NOTHING
-    caps = draped(massing.footprints, plan.site.terrain)
+    caps = plan.site.terrain.drape(massing.footprints)
     solid, faces = caps.vertex_owner, _walls(plan, massing)
 
     def cap(level: Floats, shade: int, corners: list[int]) -> _Faces:

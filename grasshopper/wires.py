@@ -8,13 +8,13 @@ from functools import cached_property
 from pathlib import Path
 
 from ..cad_export.settings import ExportSettings
-from ..core.result import Result
-from ..core.shapes import Geometry
-from ..core.simulation import Simulation
-from ..core.site import Site
-from ..core.tessellation import Tessellation
-from ..core.words import tidy
-from ..study.workbook import Workbook
+from ..core.geometry.shapes import Geometry
+from ..core.run.result import Result
+from ..core.run.simulation import Simulation
+from ..core.settings.words import tidy
+from ..core.site.site import Site
+from ..core.site.tessellation import Tessellation
+from ..study.workbook.reading import Workbook
 
 
 @dataclass(frozen=True, eq=False)

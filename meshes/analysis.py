@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Floats, angle_between
-from ..core.shapes import distances, sides
-from ..core.site import Site
-from ..core.terrain import Terrain
-from ..core.tessellation import Tessellation
+from ..core.geometry.shapes import distances, sides
+from ..core.site.site import Site
+from ..core.site.terrain import Terrain
+from ..core.site.tessellation import Tessellation
 from .runoff import runoff
 
 _LEVEL = 0.1

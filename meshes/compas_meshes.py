@@ -9,16 +9,16 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Ints, Shapes
-from ..core.contacts import weld
 from ..core.errors import InputError
-from ..core.massing import Massing
-from ..core.plan import Plan
-from ..core.site import Site
-from ..core.terrain import Terrain
-from ..core.tessellation import Tessellation
-from ..core.triangles import Triangles, draped
+from ..core.geometry.contacts import weld
+from ..core.geometry.triangles import Triangles
+from ..core.scheme.massing import Massing
+from ..core.scheme.plan import Plan
+from ..core.site.site import Site
+from ..core.site.terrain import Terrain
+from ..core.site.tessellation import Tessellation
 from .analysis import analyse
-from .own_cells import own_cells
+from .cells.own_cells import own_cells
 
 CompasMesh = Any
 """A ``compas.datastructures.Mesh``."""
@@ -40,7 +40,7 @@ def cells_to_compas(cells: Tessellation | Plan, terrain: Terrain | None = None) 
         columns = {**plan.known_conditions(), "use": uses, "storeys": plan.storeys()}
     else:
         columns = dict(cells.conditions)
-    flat = draped(cells.polygons, terrain or Terrain.flat(shapely.box(0, 0, 1, 1)))
+    flat = (terrain or Terrain.flat(shapely.box(0, 0, 1, 1))).drape(cells.polygons)
     points, index = weld(flat.vertices[:, :2])
     heights = np.zeros(len(points))
     heights[index] = flat.vertices[:, 2]
@@ -61,7 +61,7 @@ def massing_to_compas(plan: Plan) -> list[CompasMesh]:
     massing = Massing.of(plan)
     if not len(massing):
         return []
-    flat, floor_areas = draped(massing.footprints, plan.site.terrain), massing.floor_areas
+    flat, floor_areas = plan.site.terrain.drape(massing.footprints), massing.floor_areas
     meshes = []
     for solid, (corners, faces) in enumerate(_faces(massing.footprints, flat)):
         count, caps = len(corners), [(face - corners[0]).tolist() for face in faces]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Mask, Shapes
-from ..core.shapes import Geometry, parts
+from ..core.geometry.shapes import Geometry, parts
 
 GAP = 0.05
 """In metres: the widest gap between lines that were meant to meet."""

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from ..core.arrays import Floats, Ints
-from ..core.tessellation import Tessellation
+from ..core.site.tessellation import Tessellation
 
 
 def receivers(cells: Tessellation, heights: Floats) -> Ints:

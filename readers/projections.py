@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from .site_file import gis_library
+from .libraries import gis_library
 from .units import unit_of
 
 LONGITUDE_LATITUDE = "OGC:CRS84"

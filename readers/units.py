@@ -6,7 +6,7 @@ import math
 import re
 
 from ..core.errors import InputError
-from ..core.words import fold, suggestion, tidy
+from ..core.settings.words import fold, suggestion, tidy
 
 METRES_IN = {
     "metres": 1.0,

@@ -1,8 +1,8 @@
 """The Python front door: write a study, run it, and write its outputs."""
 
 from .new import new_study
-from .output import write_outputs
-from .saved import load_run, save_run
+from .outputs.writing import write_outputs
+from .saving.saved import load_run, save_run
 from .study import Study
 
 __all__ = ["Study", "load_run", "new_study", "save_run", "write_outputs"]

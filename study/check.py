@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import Audit, OutputError
-from ..core.plan import Plan
 from ..core.progress import Progress, silent
-from ..core.site import Site
+from ..core.scheme.plan import Plan
+from ..core.site.site import Site
 from .paths import study_folder, workbook_path
 from .replacing import replacing
-from .site_loading import Ground, SiteLoader
+from .site.loading import Ground, SiteLoader
 from .study import started
-from .workbook import Workbook, audit_tables, read_study_tables
+from .workbook.reading import Workbook, audit_tables, read_study_tables
 
 PICTURE_NAME = "site-check.png"
 
@@ -35,7 +35,7 @@ class Checked:
         """Draw the site into a folder. A picture that cannot be written is only a warning."""
         if self.site is None:
             return None
-        from ..report.site import draw_site
+        from ..report.plan.site import draw_site
 
         cells = None if self.ground is None else self.ground.cells
         try:

@@ -8,24 +8,24 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.brief import BriefLine
+from ..core.brief.lines import BriefLine
 from ..core.errors import Audit, InputError
-from ..core.settings import Vocabulary
+from ..core.settings.declaration import Vocabulary
+from ..core.settings.words import choose, fold, match
 from ..core.stage import models
-from ..core.words import choose, fold, match
-from ..meshes.cells import CELL_KINDS
-from ..readers.table import Table
-from .brief_settings import follow_brief, set_lines, split_values
-from .entries import Entry
-from .example import Example, examples
-from .overrides import set_cells, set_entries
+from ..meshes.cells.kinds import CELL_KINDS
+from ..readers.tables.table import Table
+from .examples.example import Example, examples
 from .paths import STUDY_NAME, relative_path
 from .replacing import replacing
-from .sheet import as_typed, sheets
-from .sheets.stages import StageBlock
-from .site_settings import FeatureRow
-from .workbook import audit_tables
-from .workbook_writer import write_workbook
+from .site.settings import FeatureRow
+from .workbook.brief_settings import follow_brief, set_lines, split_values
+from .workbook.entries import Entry
+from .workbook.overrides import set_cells, set_entries
+from .workbook.reading import audit_tables
+from .workbook.sheet import as_typed, sheets
+from .workbook.sheets.stages import StageBlock
+from .workbook.writer import write_workbook
 
 _OF_THE_PLACE = (
     "terrain", "terrain layers", "boundary", "boundary layers", "cell layers", "units", "north",

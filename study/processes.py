@@ -79,7 +79,8 @@ def drawing_process() -> Iterator[Executor | None]:
 
 
 def _load_drawing() -> None:
-    from ..report import histomap, massing, plan  # noqa: F401
+    from ..report.massing import picture as massing  # noqa: F401
+    from ..report.plan import histomap  # noqa: F401
 
 
 def _serve(pipe: Any) -> None:

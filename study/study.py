@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.brief import BriefLine
+from ..core.brief.lines import BriefLine
 from ..core.errors import placed
 from ..core.progress import Progress, silent
-from ..core.result import Result
-from ..core.simulation import Simulation
-from ..report.views import check_views
-from .output import write_outputs
+from ..core.run.result import Result
+from ..core.run.simulation import Simulation
+from ..report.graphics.views import check_views
+from .outputs.writing import write_outputs
 from .paths import file_stamps, study_folder, study_title, workbook_path
-from .site_loading import Ground, load_ground, site_files
-from .workbook import Workbook, read_workbook
+from .site.loading import Ground, load_ground, site_files
+from .workbook.reading import Workbook, read_workbook
 
 
 class Study:

@@ -3,7 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from browser import browser, visit  # noqa: F401
+from helpers.browser import browser, visit  # noqa: F401
 
 SITES = Path(__file__).resolve().parents[2] / "shared" / "sites"
 

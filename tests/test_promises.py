@@ -11,14 +11,14 @@ from pathlib import Path
 import click
 
 from terracell.cli.main import main
-from terracell.core.conditions import SITE_CONDITIONS, measures
-from terracell.core.settings import Vocabulary, declared
+from terracell.core.scheme.conditions import SITE_CONDITIONS, measures
+from terracell.core.settings.declaration import Vocabulary, declared
 from terracell.core.stage import models
 from terracell.grasshopper.component import components
-from terracell.study.example import examples
-from terracell.study.output import outputs
-from terracell.study.sheet import sheets
-from terracell.study.sheets.site import site_settings
+from terracell.study.examples.example import examples
+from terracell.study.outputs.writing import outputs
+from terracell.study.workbook.sheet import sheets
+from terracell.study.workbook.sheets.site import site_settings
 
 RELEASED = Path(__file__).with_name("released_names.txt")
 

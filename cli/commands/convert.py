@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ...study.convert import convert_study
+from ...study.workbook.convert import convert_study
 from ..shared import PATH
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ...study import Study, new_study
-from ...study.output import write_beside
+from ...study.outputs.writing import write_beside
 from ...study.paths import STUDY_NAME
 from ..running import second_process
 from ..shared import PATH, print_result, progress_bar, quoted

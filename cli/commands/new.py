@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ...study import new_study
-from ...study.example import examples
+from ...study.examples.example import examples
 from ..shared import PATH, quoted, set_option
 
 

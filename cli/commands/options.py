@@ -7,9 +7,9 @@ from pathlib import Path
 
 import click
 
-from ...core.comparison import Comparison
-from ...report.option_words import goals_text, settings_text
-from ...study.options import Batch, write_option
+from ...core.run.comparison import Comparison
+from ...report.options.words import goals_text, settings_text
+from ...study.options.batch import Batch, write_option
 from ..shared import PATH, pairs, print_result, progress_bar, quoted, set_option
 
 _MOST_PRINTED = 12

@@ -8,7 +8,7 @@ import click
 
 from ...core.errors import InputError
 from ...study import Study
-from ...study.saved import read_saved
+from ...study.saving.saved import read_saved
 from ..running import carry_on, report, save_option, second_process, stop_option
 from ..shared import PATH, progress_bar, set_option
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ...study import Study
-from ...study.saved import SavedRun
+from ...study.saving.saved import SavedRun
 from ..running import carry_on, report, save_option, second_process, stop_option
 from ..shared import PATH, progress_bar, set_option
 

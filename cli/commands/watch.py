@@ -22,8 +22,8 @@ def command(
     study: Path, out: Path | None, port: int, no_browser: bool, settings: dict[str, str]
 ) -> None:
     """Run a study live in the browser, following each save."""
-    from ...study.watch import Watch
-    from ...study.watch_server import WatchServer
+    from ...study.live.server import WatchServer
+    from ...study.live.watch import Watch
 
     watch = Watch(study, settings, out)
     print_warnings(watch.study.workbook.warnings)

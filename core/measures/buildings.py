@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints
-from ..conditions import Measure
-from ..massing import Massing
-from ..plan import Plan
-from ..sampling import Spots, Walls
-from ..shapes import sides
+from ..geometry.shapes import sides
+from ..scheme.conditions import Measure
+from ..scheme.massing import Massing
+from ..scheme.plan import Plan
+from .sampling import Spots, Walls
 
 FARTHEST_FACING = 100.0
 _STREET_STEP = 2.0

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..conditions import Measure
-from ..plan import Plan
+from ..scheme.conditions import Measure
+from ..scheme.plan import Plan
 
 LOCAL_RINGS = 2
 

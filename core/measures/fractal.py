@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..tessellation import Tessellation
+from ..site.tessellation import Tessellation
 
 _SCALES = 12
 

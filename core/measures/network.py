@@ -9,10 +9,10 @@ import shapely
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Shapes
-from ..conditions import Measure
-from ..plan import Plan
-from ..shapes import distances
-from ..streets import Segments
+from ..geometry.shapes import distances
+from ..scheme.conditions import Measure
+from ..scheme.plan import Plan
+from ..scheme.segments import Segments
 
 _MOST_SOURCES = 400
 """Means over a larger graph are taken from this many of its nodes, evenly spread."""

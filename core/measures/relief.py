@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
-from ..conditions import Measure
-from ..plan import Plan
+from ..scheme.conditions import Measure
+from ..scheme.plan import Plan
 
 
 def relative_elevation(plan: Plan) -> Floats:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..patches import patches
-from ..tessellation import Tessellation
+from ..site.patches import patches
+from ..site.tessellation import Tessellation
 
 
 def cluster_sizes(cells: Tessellation, settled: Mask) -> Ints:

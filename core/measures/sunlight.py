@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
-from ..conditions import Measure
-from ..massing import Massing
-from ..plan import Plan
-from ..sampling import Spots, Walls
-from ..sun import behind_ground, behind_solids, day_of_sun
-from ..triangles import prisms
+from ..geometry.triangles import prisms
+from ..scheme.conditions import Measure
+from ..scheme.massing import Massing
+from ..scheme.plan import Plan
+from ..site.sun import behind_ground, behind_solids, day_of_sun
+from .sampling import Spots, Walls
 
 _ABOVE_GROUND = 0.05
 _WINDOW = 1.5

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Mask, Shapes
-from ..conditions import Measure
-from ..contacts import weld
-from ..plan import Plan
-from ..shapes import line_segments, parts
+from ..geometry.contacts import weld
+from ..geometry.shapes import line_segments, parts
+from ..scheme.conditions import Measure
+from ..scheme.plan import Plan
 
 _STEP = 2.0
 """Between the points of a street at which one can join or leave it, in metres."""

@@ -19,7 +19,7 @@ from System.Drawing import Color
 
 from ...cad_export.scene import Layer
 from ...core.errors import InputError, TerracellError
-from ...core.site import Coordinates
+from ...core.site.site import Coordinates
 from ...readers.units import unit_of
 from ..values import Coloured, Drawn
 from . import baking, reading, writing

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...core.brief import LINES, QUANTITIES, BriefLine
+from ...core.brief.lines import LINES, QUANTITIES, BriefLine
 from ...core.errors import Audit, InputError
-from ...core.settings import Vocabulary, declared
+from ...core.settings.declaration import Vocabulary, declared
 from ...core.stage import StageSpec
-from ...study.brief_settings import set_lines
+from ...study.workbook.brief_settings import set_lines
 from ..component import RULES, Component, Port, value
 from ..wires import Book
 from .rules import panel_values

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...core.errors import InputError
-from ...study.example import examples
-from ...study.live import Followed, follow_study, workbook_files
+from ...study.examples.example import examples
+from ...study.live.following import Followed, follow_study, workbook_files
 from ...study.new import new_study
-from ...study.overrides import named_values
 from ...study.paths import STUDY_NAME, study_folder, study_title, workbook_path
 from ...study.study import Study
-from ...study.workbook import read_workbook
+from ...study.workbook.overrides import named_values
+from ...study.workbook.reading import read_workbook
 from ..component import RULES, Component, Port, value
 from ..solving import Waiting
 from ..wires import Book, Cells

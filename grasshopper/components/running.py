@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ...core.brief import amount
+from ...core.brief.lines import amount
 from ...core.errors import placed
-from ...study.saved import SavedRun, write_saved
+from ...study.saving.saved import SavedRun, write_saved
 from ..component import RUN, Component, Port, value
 from ..drawn_shapes import shape_of
 from ..player import Player, Setup

@@ -11,19 +11,19 @@ import shapely
 from ...cad_export.geometry import Mesh, Polylines
 from ...cad_export.ground import on_ground, surface, thinned
 from ...core.errors import InputError, placed
-from ...core.plan import Plan
-from ...core.settings import declared
-from ...core.site import DEFAULT_LATITUDE, Feature, Site
-from ...core.terrain import Terrain
-from ...core.uses import Uses
-from ...core.words import match
+from ...core.scheme.plan import Plan
+from ...core.scheme.uses import Uses
+from ...core.settings.declaration import declared
+from ...core.settings.words import match
+from ...core.site.site import DEFAULT_LATITUDE, Feature, Site
+from ...core.site.terrain import Terrain
 from ...meshes.analysis import analyse
-from ...meshes.cells import CELL_KINDS, make_cells
+from ...meshes.cells.kinds import CELL_KINDS, make_cells
+from ...meshes.cells.own_cells import covered_ground, own_cells
 from ...meshes.outlines import GAP
-from ...meshes.own_cells import covered_ground, own_cells
-from ...report.colouring import Colouring
+from ...report.graphics.colouring import Colouring
 from ...study.examples.hillside_site import hillside_layers, hillside_terrain
-from ...study.site_settings import FeatureRow, SiteSettings
+from ...study.site.settings import FeatureRow, SiteSettings
 from ..component import SITE, Component, Port, value
 from ..display import Carpet
 from ..drawn_shapes import area_of, cell_outlines, shape_of, terrain_of

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.settings import declared
+from ...core.settings.declaration import declared
 from ...core.stage import Stage, models
 from ..component import STAGES, Component, Port, value
 from ..wires import StageEdit

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ...cad_export.export import export_of
 from ...cad_export.geometry import Polylines, Solids
 from ...cad_export.scene import massing_layers
-from ...study.output import write_outputs
+from ...study.outputs.writing import write_outputs
 from ..component import RESULTS, Component, Port, value
 from ..values import Colour, Tree
 from ..wires import Frame

@@ -11,13 +11,13 @@ import shapely
 
 from ...cad_export.geometry import Polylines
 from ...cad_export.ground import on_ground
-from ...core.brief import BriefLine
-from ...core.conditions import measures as measures_of_plans
+from ...core.brief.lines import BriefLine
 from ...core.errors import placed
-from ...core.result import Result
-from ...core.words import choose, match, tidy
-from ...report.colouring import Colouring
-from ...report.views import views
+from ...core.run.result import Result
+from ...core.scheme.conditions import measures as measures_of_plans
+from ...core.settings.words import choose, match, tidy
+from ...report.graphics.colouring import Colouring
+from ...report.graphics.views import views
 from ..component import RESULTS, Component, Port, value
 from ..display import Carpet, histomap_mesh
 from ..values import Drawn, Points, colours_of

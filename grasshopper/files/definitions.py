@@ -6,12 +6,12 @@ import math
 from collections.abc import Container, Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from ...core.brief import BriefLine
-from ...core.settings import Setting, declared
-from ...core.site import FEATURE_KINDS
+from ...core.brief.lines import BriefLine
+from ...core.settings.declaration import Setting, declared
+from ...core.site.site import FEATURE_KINDS
 from ...core.stage import models
-from ...meshes.cells import CELL_KINDS
-from ...study.example import Example, ExampleStage, examples
+from ...meshes.cells.kinds import CELL_KINDS
+from ...study.examples.example import Example, ExampleStage, examples
 from ..component import STAGES, components, variable
 from ..components.brief import PORTS
 from ..components.stages import stage_key

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Ints, Shapes
-from ...core.shapes import Geometry, parts
-from ...core.site import Site
-from ..colouring import Colouring
-from ..drawing import Entry
+from ...core.geometry.shapes import Geometry, parts
+from ...core.site.site import Site
+from ..graphics.colouring import Colouring
+from ..graphics.drawing import Entry
 
 Data = dict[str, Any]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.history import Change, History
-from ...core.result import Result
-from ..histomap import Histomap
+from ...core.run.history import Change, History
+from ...core.run.result import Result
+from ..plan.histomap import Histomap
 from .drawn import Data
 
 MOST_CHANGES = 1_500_000

@@ -6,18 +6,19 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.contacts import weld
-from ...core.massing import Massing
-from ...core.plan import Plan
-from ...core.shapes import parts
-from ...core.site import Feature, Site
-from ...core.tessellation import Grid, Tessellation
-from .. import keys, palette
-from ..camera import VIEW_ALTITUDE, sun_for, viewpoint
-from ..colouring import Colouring
-from ..layers import VEGETATION_TINT, known_ground
-from ..relief import Relief, around
-from ..site_model import CUT, TOP, SiteModel
+from ...core.geometry.contacts import weld
+from ...core.geometry.shapes import parts
+from ...core.scheme.massing import Massing
+from ...core.scheme.plan import Plan
+from ...core.site.site import Feature, Site
+from ...core.site.tessellation import Grid, Tessellation
+from ..graphics import keys, palette
+from ..graphics.colouring import Colouring
+from ..graphics.palette import VEGETATION_TINT
+from ..graphics.relief import Relief, around
+from ..massing.camera import VIEW_ALTITUDE, sun_for, viewpoint
+from ..massing.site_model import CUT, TOP, SiteModel
+from ..plan.layers import known_ground
 from .drawn import Data, centimetres, css, key, marks, origin_of, outlines, view
 
 MOST_OUTLINED = 100_000

@@ -8,9 +8,9 @@ import io
 import numpy as np
 from PIL import Image
 
-from ...core.comparison import Comparison
-from ..option_pictures import frequency_maps
-from ..option_words import goals_text, measure_name
+from ...core.run.comparison import Comparison
+from ..options.pictures import frequency_maps
+from ..options.words import goals_text, measure_name
 from .shell import asset, page
 
 _FULL_SIZE_UP_TO = 300

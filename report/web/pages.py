@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...cad_export.export import export_of
 from ...cad_export.settings import ExportSettings
-from ...core.result import Result
-from ..views import listed, views
+from ...core.run.result import Result
+from ..graphics.views import listed, views
 from .ground import MOST_OUTLINED, ground_data
 from .reasons import reasons_data
 from .run import run_data

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.plan import covered_cells
-from ...core.result import Result
+from ...core.run.result import Result
+from ...core.scheme.plan import covered_cells
 from .drawn import Data
 
 MOST_AMOUNTS = 2_500_000

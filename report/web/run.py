@@ -6,18 +6,19 @@ import numpy as np
 
 from ...cad_export.buildings import Buildings
 from ...core.arrays import Floats, Ints
-from ...core.brief import BriefLine
-from ...core.brief_verdicts import judge
-from ...core.conditions import measures
-from ...core.plan import Plan
-from ...core.result import Result
-from ...core.rules import Rules
-from ...core.tessellation import Grid
+from ...core.brief.lines import BriefLine
+from ...core.brief.verdicts import judge
+from ...core.run.result import Result
+from ...core.scheme.conditions import measures
+from ...core.scheme.plan import Plan
+from ...core.scheme.rules import Rules
+from ...core.site.tessellation import Grid
 from ...core.version import VERSION
-from .. import keys, palette
-from ..colouring import Colouring
-from ..layers import ground_colouring, outline_colours
-from ..views import views
+from ..graphics import keys, palette
+from ..graphics.colouring import Colouring
+from ..graphics.palette import outline_colours
+from ..graphics.views import views
+from ..plan.layers import ground_colouring
 from .drawn import Data, centimetres, css, key, marks, origin_of, outlines, view
 from .frames import frames_data
 from .ground import MOST_OUTLINED

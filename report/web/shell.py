@@ -16,8 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import palette
-from ..json_values import json_values
+from ..graphics import palette
+from ..tables.json_values import json_values
 
 _COLOURS = (
     "PAPER", "INK", "GREY", "RULE", "GROUND", "CONTOUR", "SHADOW", "STREET", "ROAD", "KERB",

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...cad_export.buildings import Buildings
-from ...core.brief import amount
-from ...core.brief_verdicts import Verdict
+from ...core.brief.lines import amount
+from ...core.brief.verdicts import Verdict
 from ...core.models.fitness.rows import RosePush
-from ...core.result import Result
-from ...core.site import COMPASS
-from ..schedule import PAGES
-from ..spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column
+from ...core.run.result import Result
+from ...core.site.site import COMPASS
+from ..tables.schedule import PAGES
+from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column
 from .drawn import Data
 
 _FORMATS = {WHOLE: ",.0f", LENGTH: ",.2f", RATIO: ".2f", SHARE: ".1%"}

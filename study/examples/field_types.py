@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...core.models.streets.stage import NINTHS
-from ...core.uses import Use
-from ..example import Example, ExampleStage
-from ..example_files import write_drawing
-from ..site_settings import FeatureRow
+from ...core.scheme.uses import Use
+from ...core.streets.stage import NINTHS
+from ..site.settings import FeatureRow
 from . import hillside_site
+from .example import Example, ExampleStage
+from .site_files import write_drawing
 
 STREET = Use("street", "#e4ded2", "street", 0)
 USES = (

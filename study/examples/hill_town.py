@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...core.brief import BriefLine
-from ...core.conditions import Range
+from ...core.brief.lines import BriefLine
 from ...core.models.fitness.rows import NEVER, Cluster, Relation
 from ...core.models.town.terraces import OUTWARD, TO_HEART
-from ...core.uses import Use
-from ..example import Example, ExampleStage
-from ..example_files import write_drawing
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
 from .hillside import GARDEN, HIGH, LOW, MID, VOID, rose, site
 from .hillside_site import FEATURES, FILES, SITE, hillside_layers
+from .site_files import write_drawing
 
 STREET = "street"
 BUILT = (HIGH, MID, LOW)

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.shapes import Geometry
-from ...core.terrain import Terrain
-from ..example_files import write_drawing, write_grid
-from ..site_settings import FeatureRow
+from ...core.geometry.shapes import Geometry
+from ...core.site.terrain import Terrain
+from ..site.settings import FeatureRow
+from .site_files import write_drawing, write_grid
 
 _WIDTH, _DEPTH, _SPACING = 920.0, 720.0, 4.0
 _OUTLINE = [

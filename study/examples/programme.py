@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...core.models.optimisation.programme_cost import ProgrammeRow
-from ...core.uses import Use
-from ..example import Example, ExampleStage
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
 from .rule_growth import flat_grid
 
 EXAMPLES = (

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ...core.conditions import Range
 from ...core.models.rules.rows import VACANT, Transition
-from ...core.uses import Use
-from ..example import Example, ExampleStage
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
 from .hillside_site import FEATURES, FILES, SITE
 from .rule_growth import flat_grid
 

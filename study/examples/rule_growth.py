@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.conditions import Range
 from ...core.models.rules.rows import VACANT, NeighbourTest, Tally, Transition, Vicinity
-from ...core.terrain import Terrain
-from ...core.uses import Use
-from ..example import Example, ExampleStage
-from ..example_files import write_drawing, write_grid
-from ..site_settings import FeatureRow
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from ...core.site.terrain import Terrain
+from ..site.settings import FeatureRow
+from .example import Example, ExampleStage
+from .site_files import write_drawing, write_grid
 
 
 def flat_grid(columns: int, rows: int, size: float = 10) -> dict[str, object]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ...core.conditions import Range
 from ...core.models.fitness.rows import NEVER, SitePush
-from ...core.uses import Use
-from ..example import Example, ExampleStage
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
 
 USES = (
     Use("housing", "#b5583f", "built", 2, 3.0, 1.0),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...core.conditions import Range
 from ...core.models.village.sensitivity import Sensitivity
-from ...core.uses import Use
-from ..example import Example, ExampleStage
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
 from .village_site import FEATURES, FILES, SITE
 
 USES = (

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.shapes import Geometry
-from ...core.terrain import Terrain
-from ..example_files import write_drawing, write_grid
-from ..site_settings import FeatureRow
+from ...core.geometry.shapes import Geometry
+from ...core.site.terrain import Terrain
+from ..site.settings import FeatureRow
+from .site_files import write_drawing, write_grid
 
 _TERRAIN, _DRAWING = "synthetic-valley.asc", "synthetic-valley.dxf"
 _WIDTH, _DEPTH, _SPACING = 440.0, 340.0, 2.5

@@ -8,8 +8,8 @@ from ...cad_export.export import export_of
 from ...cad_export.gltf import write_glb
 from ...cad_export.placement import Placement
 from ...cad_export.settings import ExportSettings
-from ...core.result import Result
-from ..output import Output
+from ...core.run.result import Result
+from .writing import Output
 
 
 def _3dm(result: Result, settings: ExportSettings, path: Path) -> None:

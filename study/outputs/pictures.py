@@ -6,45 +6,45 @@ from pathlib import Path
 
 from ...cad_export.settings import ExportSettings
 from ...core.errors import placed
-from ...core.result import Result
-from ..output import Output
+from ...core.run.result import Result
+from .writing import Output
 
 _VIEWS = "plan-*.png"
 
 
 def _plan(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.plan import draw_plan
+    from ...report.plan.picture import draw_plan
 
     draw_plan(result, path)
 
 
 def _massing(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.massing import draw_massing
+    from ...report.massing.picture import draw_massing
 
     draw_massing(result, path)
 
 
 def _histomap(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.histomap import draw_histomap
+    from ...report.plan.histomap import draw_histomap
 
     draw_histomap(result, path)
 
 
 def _views(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.view_plans import draw_views
+    from ...report.plan.view_plans import draw_views
 
     with placed("Site sheet, 'colour by'"):
         draw_views(result, settings.colour_by, path.parent)
 
 
 def _earlier_views(folder: Path) -> list[str]:
-    from ...report.view_plans import is_view
+    from ...report.plan.view_plans import is_view
 
     return [path.name for path in sorted(folder.glob(_VIEWS)) if is_view(path)]
 
 
 def _animation(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.animation import draw_animation
+    from ...report.plan.animation import draw_animation
 
     draw_animation(result, path)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...cad_export.settings import ExportSettings
 from ...core.errors import placed
-from ...core.result import Result
-from ..output import Output
+from ...core.run.result import Result
+from .writing import Output
 
 
 def _write(result: Result, settings: ExportSettings, path: Path) -> None:

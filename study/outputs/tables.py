@@ -8,8 +8,8 @@ from ...cad_export.export import export_of
 from ...cad_export.placement import Placement
 from ...cad_export.settings import ExportSettings
 from ...cad_export.tables import street_table, write_csv
-from ...core.result import Result
-from ..output import Output
+from ...core.run.result import Result
+from .writing import Output
 
 
 def _cells(result: Result, settings: ExportSettings, path: Path) -> None:
@@ -21,7 +21,7 @@ def _streets(result: Result, settings: ExportSettings, path: Path) -> None:
 
 
 def _schedule(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.schedule import write_schedule
+    from ...report.tables.schedule import write_schedule
 
     write_schedule(result, export_of(result, settings).buildings, path)
 

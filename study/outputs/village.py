@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...cad_export.settings import ExportSettings
 from ...core.models.village.stage import Village
-from ...core.result import Result
-from ..output import Output
+from ...core.run.result import Result
+from .writing import Output
 
 
 def _villages(result: Result) -> list[Village]:
@@ -23,19 +23,19 @@ def _has_flock(result: Result, settings: ExportSettings) -> bool:
 
 
 def _sensitivity(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.village import draw_sensitivity
+    from ...report.plan.village import draw_sensitivity
 
     draw_sensitivity(result, _villages(result)[-1], path)
 
 
 def _flock(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.village import draw_flock
+    from ...report.plan.village import draw_flock
 
     draw_flock(result, _villages(result)[-1], path)
 
 
 def _forms(result: Result, settings: ExportSettings, path: Path) -> None:
-    from ...report.village import draw_forms
+    from ...report.plan.village import draw_forms
 
     draw_forms(result, _villages(result)[-1], path)
 

@@ -1,17 +1,17 @@
 """massing.3dm and massing.dxf, read back by rhino3dm and ezdxf."""
 
-import exported as ex
 import numpy as np
 import pytest
 import rhino3dm
 import shapely
-from grounds import site_of
+from helpers import exported as ex
+from helpers.grounds import site_of
 from scipy.ndimage import label
 
-from terracell.core.plan import Plan
-from terracell.core.site import Coordinates, Feature
-from terracell.core.tessellation import Tessellation
-from terracell.meshes.cells import make_cells
+from terracell.core.scheme.plan import Plan
+from terracell.core.site.site import Coordinates, Feature
+from terracell.core.site.tessellation import Tessellation
+from terracell.meshes.cells.kinds import make_cells
 
 MIXED = ("0.122", "00.31", "1.200")
 UNITS = {

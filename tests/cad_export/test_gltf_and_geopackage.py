@@ -2,14 +2,14 @@
 
 import sys
 
-import exported as ex
 import numpy as np
 import pyogrio
 import pytest
 import shapely
 from compas.files import GLTF
+from helpers import exported as ex
 
-from terracell.core.site import Coordinates, Feature
+from terracell.core.site.site import Coordinates, Feature
 
 SURVEY_FOOT = 1200 / 3937
 

@@ -1,17 +1,17 @@
 """The terrain, and what lies on it."""
 
-import exported as ex
 import numpy as np
 import pytest
 import shapely
-from grounds import site_of
+from helpers import exported as ex
+from helpers.grounds import site_of
 
 from terracell.cad_export import scene
 from terracell.cad_export.buildings import Buildings
 from terracell.cad_export.ground import carpet, surface, thinned
 from terracell.cad_export.long_lines import long_lines
-from terracell.core.massing import Massing
-from terracell.meshes.cells import make_cells
+from terracell.core.scheme.massing import Massing
+from terracell.meshes.cells.kinds import make_cells
 
 RING = shapely.Point(100, 100).buffer(90) - shapely.Point(80, 90).buffer(25)
 ISLANDS = shapely.box(1, 1, 41, 31) | shapely.box(150.3, 150.3, 150.9, 199)

@@ -4,16 +4,16 @@ import csv
 import re
 import subprocess
 
-import exported as ex
 import ezdxf
 import numpy as np
 import openpyxl
 import pytest
 import shapely
+from helpers import exported as ex
 
 from terracell.cad_export.names import dxf_names, rhino_names
-from terracell.core.site import Coordinates
-from terracell.core.uses import Use, Uses
+from terracell.core.scheme.uses import Use, Uses
+from terracell.core.site.site import Coordinates
 
 NAMES = ["=1+1", "<b>", "a/b:c", "a_b_c", "住宅", "(old)", "'t Hof", 'a, "b"', "m^2", "x" * 300]
 

@@ -1,9 +1,9 @@
 import sys
 
 import pytest
-import stand_in_grasshopper
-from stand_in_grasshopper import GH_Document
-from stand_in_rhino import RhinoDoc
+from helpers import stand_in_grasshopper
+from helpers.stand_in_grasshopper import GH_Document
+from helpers.stand_in_rhino import RhinoDoc
 
 from terracell.grasshopper.files.build import build
 

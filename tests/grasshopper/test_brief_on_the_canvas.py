@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from stand_in_rhino import polyline
+from helpers.stand_in_rhino import polyline
 
-from terracell.core.brief import BriefLine
+from terracell.core.brief.lines import BriefLine
 from terracell.study import Study, new_study
 
 SMALL = {"cell size": 30}

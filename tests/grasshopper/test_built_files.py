@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 import shapely
-from grasshopper_files import facts, objects_of, read_binary, read_xml
+from helpers.grasshopper_files import facts, objects_of, read_binary, read_xml
 from PIL import Image
 
-from terracell.core.settings import declared, setting
+from terracell.core.settings.declaration import declared, setting
 from terracell.core.stage import Stage, models
 from terracell.core.version import VERSION
 from terracell.grasshopper.component import components
@@ -24,7 +24,7 @@ from terracell.grasshopper.components.stages import stage_component
 from terracell.grasshopper.files import archive
 from terracell.grasshopper.files.definitions import families
 from terracell.grasshopper.files.scripts import user_object
-from terracell.study.example import examples
+from terracell.study.examples.example import examples
 
 HERE = Path(__file__).parent
 KEPT = HERE.parents[1] / "grasshopper" / "definitions"

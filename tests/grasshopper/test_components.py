@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import shapely
-import stand_in_rhino as rg
-from stand_in_net import Color, Guid, NetArray
-from stand_in_rhino import METRES, Point3d, mesh, polyline
+from helpers import stand_in_rhino as rg
+from helpers.stand_in_net import Color, Guid, NetArray
+from helpers.stand_in_rhino import METRES, Point3d, mesh, polyline
 
 from terracell.grasshopper import solve
 from terracell.grasshopper.component import components

@@ -9,8 +9,8 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from grasshopper_files import read_binary
-from stand_in_grasshopper import GH_Document
+from helpers.grasshopper_files import read_binary
+from helpers.stand_in_grasshopper import GH_Document
 
 from terracell.grasshopper import installer
 from terracell.grasshopper.component import components

@@ -5,8 +5,8 @@ import shutil
 
 import numpy as np
 import pytest
-from stand_in_grasshopper import GH_Document, UITimer, tick
-from stand_in_rhino import Point3d, polyline
+from helpers.stand_in_grasshopper import GH_Document, UITimer, tick
+from helpers.stand_in_rhino import Point3d, polyline
 
 from terracell.study import load_run, new_study
 

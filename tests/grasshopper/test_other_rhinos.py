@@ -4,10 +4,10 @@ import sys
 
 import numpy as np
 import pytest
-import stand_in_grasshopper
-from stand_in_grasshopper import DataTree, GH_Path
-from stand_in_net import Guid
-from stand_in_rhino import ObjectAttributes, polyline
+from helpers import stand_in_grasshopper
+from helpers.stand_in_grasshopper import DataTree, GH_Path
+from helpers.stand_in_net import Guid
+from helpers.stand_in_rhino import ObjectAttributes, polyline
 
 from terracell.study import new_study
 

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 import shapely
-from stand_in_rhino import METRES, mesh, polyline
+from helpers.stand_in_rhino import METRES, mesh, polyline
 
 from terracell.grasshopper.files.definitions import families
 from terracell.study import Study, new_study

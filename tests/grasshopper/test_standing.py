@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import shapely
 
-from terracell.core.massing import Massing
-from terracell.core.uses import Uses
+from terracell.core.scheme.massing import Massing
+from terracell.core.scheme.uses import Uses
 from terracell.grasshopper import standing
 from terracell.grasshopper.display import Carpet
 from terracell.grasshopper.standing import Standing, streets_of
-from terracell.report.colouring import Colouring
+from terracell.report.graphics.colouring import Colouring
 from terracell.study import Study, new_study
 
 

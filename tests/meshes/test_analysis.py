@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 import shapely
-from grounds import site_of
+from helpers.grounds import site_of
 
-from terracell.core.site import Feature
-from terracell.core.terrain import Terrain
-from terracell.meshes.cells import make_cells
+from terracell.core.site.site import Feature
+from terracell.core.site.terrain import Terrain
+from terracell.meshes.cells.kinds import make_cells
 from terracell.meshes.runoff import receivers
 
 

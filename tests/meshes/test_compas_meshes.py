@@ -1,16 +1,16 @@
-import exported as ex
 import numpy as np
 import pytest
 import shapely
 from compas import json_dumps, json_loads
 from compas.datastructures import Mesh
-from grounds import site_of
+from helpers import exported as ex
+from helpers.grounds import site_of
 
 from terracell.core.errors import InputError
-from terracell.core.plan import Plan
-from terracell.meshes.cells import make_cells
+from terracell.core.scheme.plan import Plan
+from terracell.meshes.cells.kinds import make_cells
+from terracell.meshes.cells.own_cells import own_cells
 from terracell.meshes.compas_meshes import cells_from_compas, cells_to_compas, massing_to_compas
-from terracell.meshes.own_cells import own_cells
 
 
 def courtyard_plan():

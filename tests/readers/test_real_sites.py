@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import shapely
-from site_forms import load, refusal, warned
+from helpers.site_forms import load, refusal, warned
 
-from terracell.readers.layer_choice import chosen_layers
-from terracell.readers.site_formats import read_site_file
-from terracell.study.site_settings import FeatureRow
+from terracell.readers.formats.reading import read_site_file
+from terracell.readers.layers.choice import chosen_layers
+from terracell.study.site.settings import FeatureRow
 
 FOOT = 0.3048
 

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 import shapely
-from drawn import BLUE, RED, is_hue, plan_of
-from grounds import flat_grid, site_of
+from helpers.drawn import BLUE, RED, is_hue, plan_of
+from helpers.grounds import flat_grid, site_of
 
-from terracell.meshes.cells import make_cells
-from terracell.report.drawing import blank_figure, pixels_of
-from terracell.report.massing import view_massing
-from terracell.report.plan import plot_plan
-from terracell.report.thumbnail import thumbnail
+from terracell.meshes.cells.kinds import make_cells
+from terracell.report.graphics.drawing import blank_figure, pixels_of
+from terracell.report.massing.picture import view_massing
+from terracell.report.plan.picture import plot_plan
+from terracell.report.plan.thumbnail import thumbnail
 
 
 def on(surface, boundary):

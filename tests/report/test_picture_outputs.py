@@ -2,18 +2,18 @@ import shutil
 
 import numpy as np
 import pytest
-from drawn import is_hue, plan_of, result_of
-from grounds import flat_grid
+from helpers.drawn import is_hue, plan_of, result_of
+from helpers.grounds import flat_grid
 from PIL import Image
 
 from terracell.cad_export.settings import ExportSettings
 from terracell.core.errors import InputError
-from terracell.core.history import History
-from terracell.core.simulation import Simulation
+from terracell.core.run.history import History
+from terracell.core.run.simulation import Simulation
 from terracell.core.stage import StageSpec
-from terracell.report.animation import draw_animation
-from terracell.report.view_plans import file_names
-from terracell.report.views import check_views, listed, views
+from terracell.report.graphics.views import check_views, listed, views
+from terracell.report.plan.animation import draw_animation
+from terracell.report.plan.view_plans import file_names
 from terracell.study import write_outputs
 
 

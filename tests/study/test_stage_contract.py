@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 from terracell.core.stage import models
-from terracell.meshes.cells import make_cells
+from terracell.meshes.cells.kinds import make_cells
 from terracell.study import Study, load_run, new_study, save_run
-from terracell.study.example import examples
+from terracell.study.examples.example import examples
 
 FRAMES = 12
 

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
+from .field import Field
 from .grown import Interlink
 from .layouts import borders, grain, planned
 from .pattern import Pattern
-
-if TYPE_CHECKING:
-    from .stage import FieldType
 
 _DETOUR = 2.6
 """A street that would be more than this many times as long as it was drawn is left out."""
@@ -89,7 +85,7 @@ class Cluster(Drawn):
         return True
 
 
-def wish_for(field: FieldType, lines: list[Floats]) -> None:
+def wish_for(field: Field, lines: list[Floats]) -> None:
     """Draw streets to be laid. An end that nearly meets a street is moved onto it."""
     network, near, edge = field.network, _NEAR * field.block, field.outline.boundary
     field.wishes = []
@@ -102,7 +98,7 @@ def wish_for(field: FieldType, lines: list[Floats]) -> None:
             field.wishes.append(moved.tolist())
 
 
-def build_wishes(field: FieldType) -> None:
+def build_wishes(field: Field) -> None:
     """Lay some of the wished-for streets that touch the network, or else lead it to the nearest."""
     network, ends = field.network, np.array(field.wishes).reshape(-1, 2, 2)
     if not len(ends):
@@ -123,13 +119,13 @@ def build_wishes(field: FieldType) -> None:
     field.survey()
 
 
-def _build(field: FieldType, ends: Floats) -> None:
+def _build(field: Field, ends: Floats) -> None:
     network, limit = field.network, _DETOUR * float(np.hypot(*(ends[1] - ends[0])))
     clear = (1.6 if field.settings.pattern == "plan" else 1.2) * _NEAR * field.block
     network.join(ends[0], ends[1], limit, clear=clear, joined=len(network) > 0)
 
 
-def _lead_to(field: FieldType, ends: Floats) -> list[int]:
+def _lead_to(field: Field, ends: Floats) -> list[int]:
     """Bring a street to the nearest wish that the ground allows. Returns the wishes to give up."""
     from scipy.spatial import cKDTree
 

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
-from ..streets.bends import Easing
-from ..streets.graph import Spot
-from ..streets.lines import point_at, unit
+from ...streets.bends import Easing
+from ...streets.graph import Spot
+from ...streets.lines import point_at, unit
+from .field import Field
 from .pattern import Pattern
-
-if TYPE_CHECKING:
-    from .stage import FieldType
 
 _TURNS = np.radians([0, *(way * angle for angle in range(4, 92, 4) for way in (1, -1))])
 
@@ -27,7 +23,7 @@ class Boom(Pattern):
     room = 1.0
     """How near, in blocks, a street may come to another."""
 
-    def __init__(self, field: FieldType, within: Mask | None = None) -> None:
+    def __init__(self, field: Field, within: Mask | None = None) -> None:
         super().__init__(field)
         self.within = field.open if within is None else field.open & within
         """The cells at which walkers may stick."""

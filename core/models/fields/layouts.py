@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
-from ...plan import Plan
-from ...shapes import Geometry, line_segments, parts, sides
+from ...geometry.shapes import Geometry, line_segments, parts, sides
+from ...scheme.plan import Plan
 
 
 def grain(plan: Plan, zone: Mask, outline: Geometry) -> tuple[float, bool]:

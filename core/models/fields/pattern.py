@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
 
 from ...arrays import Floats
-
-if TYPE_CHECKING:
-    from .stage import FieldType
+from .field import Field
 
 
 class Pattern(ABC):
@@ -17,7 +14,7 @@ class Pattern(ABC):
     needs_street = True
     """Whether it grows from a street, which is laid for it where there is none."""
 
-    def __init__(self, field: FieldType) -> None:
+    def __init__(self, field: Field) -> None:
         self.field, self.network, self.settings = field, field.network, field.settings
         self.cells, self.random = field.plan.cells, field.random
 

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask, Shapes, components
-from ...plan import Plan
-from ...shapes import largest_parts, less, parts
-from ...tessellation import Tessellation
+from ...geometry.shapes import largest_parts, less, parts
+from ...scheme.plan import Plan
+from ...site.tessellation import Tessellation
 
 PLOT, BLOCK = "plot", "block"
 PLOTS, BLOCKS = "plots", "blocks"

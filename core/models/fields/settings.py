@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...limits import MOST_FRAMES
-from ...settings import setting
-from ..streets.stage import ZonedStreetSettings
+from ...settings.declaration import setting
+from ...streets.stage import ZonedStreetSettings
 
 PATTERNS = ("nucleus", "cluster", "highwayman", "boom", "interlink", "plan")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ..streets.lines import point_at, unit
+from ...streets.lines import point_at, unit
 from .pattern import Pattern
 from .plots import widen
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask, components, runs
 from ...errors import Audit
-from ...plan import Plan
-from ...site import COMPASS
-from ...uses import OFF, Uses
+from ...scheme.plan import Plan
+from ...scheme.uses import OFF, Uses
+from ...site.site import COMPASS
 from .links import (
     SLOPE_SLOTS,
     Links,

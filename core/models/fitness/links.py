@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, angle_between, runs
-from ...plan import Plan
+from ...scheme.plan import Plan
 
 SLOPE_SLOTS = ("uphill", "downhill", "along contour")
 """The slots of slope links. One more holds the links that are none of these."""

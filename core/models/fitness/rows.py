@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...conditions import Range
 from ...errors import InputError
-from ...settings import required, setting
+from ...scheme.ranges import Range
+from ...settings.declaration import required, setting
 
 NEVER = float("-inf")
 MOST_WEIGHT = 1000

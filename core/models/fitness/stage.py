@@ -9,11 +9,11 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
-from ...footprints import has_room
 from ...limits import MOST_FRAMES
-from ...settings import setting
+from ...scheme.footprints import has_room
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
 from ...stage import Reason, Stage
-from ...uses import OFF
 from .layers import ClusterLayer, Neighbourhoods, NeighbourLayer, rose_table, site_layer
 from .rows import Cluster, Relation, RosePush, SitePush
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import InputError, placed
 from ...limits import MOST_FRAMES
-from ...settings import setting
+from ...settings.declaration import setting
 from ...stage import Stage
 from .programme_cost import Deviation, ProgrammeRow
 

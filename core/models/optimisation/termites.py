@@ -11,10 +11,10 @@ from scipy import sparse
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError, placed
 from ...limits import MOST_FRAMES
-from ...settings import setting
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
+from ...settings.words import choose
 from ...stage import Stage
-from ...uses import OFF
-from ...words import choose
 from ..rules.counting import links
 from ..rules.rows import NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, Vicinity
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Ints, Mask
-from ...tessellation import Tessellation
+from ...site.tessellation import Tessellation
 from .rows import Vicinity
 
 

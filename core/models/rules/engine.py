@@ -9,10 +9,10 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Ints, Mask
-from ...conditions import Range
 from ...errors import placed
-from ...plan import Plan
-from ...words import match
+from ...scheme.plan import Plan
+from ...scheme.ranges import Range
+from ...settings.words import match
 from .counting import count
 from .rows import VACANT, NeighbourTest, Transition, Vicinity
 

@@ -12,23 +12,16 @@ from ...errors import InputError, placed
 from ...limits import MOST_FRAMES
 from ...measures.density import density, light_and_air
 from ...measures.fractal import box_dimension, radial_dimension
-from ...settings import setting
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
+from ...settings.words import fold
 from ...stage import Stage
-from ...uses import OFF
-from ...words import fold
 from .bits import MOST_FLIPS, BitBoard, Flips, last_flips
 from .counting import count
 from .engine import Engine
 from .rows import MOST_RINGS, NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, VACANT, Transition, Vicinity
 from .seeds import SEEDS_HELP, read_seeds, sow
-from .shorthand import (
-    EXTRUDE,
-    RIGHT_RULES,
-    check_rule,
-    chosen_rows,
-    labelled_items,
-    read_shorthand,
-)
+from .shorthand import EXTRUDE, RIGHT_RULES, check_rule, chosen_rows, labelled_items, read_shorthand
 
 DEVELOPED = "frame developed"
 

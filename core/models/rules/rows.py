@@ -10,11 +10,11 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ...conditions import Range
-from ...counts import to_counts
 from ...errors import InputError
-from ...values import to_number
-from ...words import fold, tidy
+from ...scheme.ranges import Range
+from ...settings.counts import to_counts
+from ...settings.values import to_number
+from ...settings.words import fold, tidy
 
 VACANT = ""
 """In place of a use's name, for a cell that is undeveloped."""

@@ -11,8 +11,8 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError
-from ...plan import Plan, covered_cells
-from ...words import fold, match, nearest
+from ...scheme.plan import Plan, covered_cells
+from ...settings.words import fold, match, nearest
 from .counting import count
 from .rows import Vicinity
 from .shorthand import labelled_items

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...rules import Rules
-from ...values import plain
-from ...words import match, suggestion, tidy
+from ...scheme.rules import Rules
+from ...settings.values import plain
+from ...settings.words import match, suggestion, tidy
 from .rows import VACANT, NeighbourTest, Tally, Transition
 
 EXTRUDE = "extrude"

@@ -11,10 +11,10 @@ from ...arrays import Ints, Mask
 from ...errors import InputError, placed
 from ...limits import MOST_FRAMES, MOST_STOREYS
 from ...measures.density import floor_area_ratio, lot_coverage
-from ...settings import setting
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
+from ...settings.words import fold
 from ...stage import Stage
-from ...uses import OFF
-from ...words import fold
 from .counting import count
 from .engine import VERTICAL, Engine
 from .rows import MOST_RINGS, NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, Transition, Vicinity

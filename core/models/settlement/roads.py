@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...plan import Plan
-from ..streets.network import Network
+from ...scheme.plan import Plan
+from ...streets.network import Network
 from .groups import Groups
 from .settings import SettlementSettings
 

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 
 from ...limits import MOST_FRAMES
-from ...settings import setting
-from ..streets.ground import StreetSettings
+from ...settings.declaration import setting
+from ...streets.ground import StreetSettings
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError
-from ...footprints import has_room
 from ...measures.fractal import box_dimension
 from ...measures.network import mean_lengths, network_figures
 from ...measures.settlement import cluster_sizes, dissimilarity, r_squared, rank_size_exponent
+from ...scheme.footprints import has_room
+from ...scheme.uses import OFF
 from ...stage import Stage
-from ...uses import OFF
 from ..fitness.layers import site_layer
 from ..fitness.rows import SitePush
 from .field import highest, next_potential, noise, resulting_force

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...brief import BriefLine
-from ...brief_survey import is_of_floor
-from ...plan import Plan
+from ...brief.lines import BriefLine
+from ...brief.survey import is_of_floor
+from ...scheme.plan import Plan
 
 _WEIGHTS = {"max": 1e4, "min": 1e3, "target": 100.0}
 """What a miss costs. Where lines cannot all be met, limits are kept before targets."""

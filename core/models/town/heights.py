@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, angle_between
-from ...brief import BriefLine
-from ...brief_survey import Survey
-from ...brief_verdicts import verdict_on
+from ...brief.lines import BriefLine
+from ...brief.survey import Survey
+from ...brief.verdicts import verdict_on
 from ...errors import InputError
 from ...limits import MOST_FRAMES, MOST_STOREYS
-from ...settings import setting
+from ...settings.declaration import setting
 from ...stage import Stage
 from .storeys import StoreySettings, clear, fit_storeys
 

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask, as_points
-from ..streets.bends import Easing, hairpins
-from ..streets.lines import chainage, divided
-from ..streets.network import Network
+from ...streets.bends import Easing, hairpins
+from ...streets.lines import chainage, divided
+from ...streets.network import Network
 from .tracer import STEP, Tracer
 from .ways import Ways, boundary_gates
 

@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Floats, Mask
-from ...brief import BriefLine
-from ...plan import Plan
-from ...rules import Rules
-from ...tessellation import Tessellation
-from ...words import match
+from ...brief.lines import BriefLine
+from ...scheme.plan import Plan
+from ...scheme.rules import Rules
+from ...settings.words import match
+from ...site.tessellation import Tessellation
 from ..fitness.layers import site_layer
 from ..fitness.rows import NEVER, SitePush
 

@@ -9,16 +9,16 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
-from ...brief import BriefLine
-from ...brief_survey import Survey
+from ...brief.lines import BriefLine
+from ...brief.survey import Survey
 from ...limits import MOST_FRAMES
 from ...measures.network import network_figures
-from ...settings import setting
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
 from ...stage import Stage
-from ...uses import OFF
-from ..streets.ground import StreetSettings
-from ..streets.lines import chainage
-from ..streets.network import Network
+from ...streets.ground import StreetSettings
+from ...streets.lines import chainage
+from ...streets.network import Network
 from .storeys import clear
 from .ways import Ways, boundary_gates, within_brief
 

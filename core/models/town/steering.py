@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask
-from ...brief import BriefLine
-from ...brief_survey import Survey
-from ...footprints import footprints, ground_range
+from ...brief.lines import BriefLine
+from ...brief.survey import Survey
 from ...measures.network import street_distances
-from ...settings import setting
+from ...scheme.footprints import footprints, ground_range
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
 from ...stage import Reason
-from ...uses import OFF
 from ..fitness.stage import Fitness, FitnessSettings
 from .goals import Room, nearest_goals
 from .storeys import StoreySettings, clear, fit_storeys, storeys_allowed, storeys_sensible

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, runs
-from ...brief import BriefLine
-from ...brief_survey import Survey
+from ...brief.lines import BriefLine
+from ...brief.survey import Survey
 from ...limits import MOST_STOREYS
-from ...plan import Plan
-from ...settings import setting
-from ...uses import OFF
+from ...scheme.plan import Plan
+from ...scheme.uses import OFF
+from ...settings.declaration import setting
 from .goals import Room, nearest_goals
 
 

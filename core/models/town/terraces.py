@@ -10,14 +10,14 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
-from ...brief import BriefLine
+from ...brief.lines import BriefLine
 from ...limits import MOST_FRAMES
 from ...measures.network import network_figures
-from ...settings import setting
+from ...settings.declaration import setting
 from ...stage import Stage
+from ...streets.ground import StreetSettings
+from ...streets.network import Network
 from ..fitness.rows import SitePush
-from ..streets.ground import StreetSettings
-from ..streets.network import Network
 from .joins import Joins
 from .land import Town, area_wanted, buildable, find_heart, spread
 from .tracer import STEP, Tracer

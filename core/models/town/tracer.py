@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Mask, as_points
-from ...plan import Plan
-from ...shapes import sides
-from ..streets.ground import Ground
-from ..streets.lines import chainage
+from ...geometry.shapes import sides
+from ...scheme.plan import Plan
+from ...streets.ground import Ground
+from ...streets.lines import chainage
 
 STEP = 5.0
 _BEND = STEP / 26

@@ -11,11 +11,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Floats
-from ...brief import BriefLine
-from ...contacts import weld
-from ...plan import Plan
-from ...rules import Rules
-from ..streets.ground import StreetSettings
+from ...brief.lines import BriefLine
+from ...geometry.contacts import weld
+from ...scheme.plan import Plan
+from ...scheme.rules import Rules
+from ...streets.ground import StreetSettings
 
 S = TypeVar("S", bound=StreetSettings)
 

@@ -7,8 +7,8 @@ import shapely
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, Shapes
-from ...patches import patch_sizes, patches
-from ...tessellation import Tessellation
+from ...site.patches import patch_sizes, patches
+from ...site.tessellation import Tessellation
 
 SMALLEST_HABITAT = 4
 """In cells. A smaller sensitive spot is not worth a corridor."""

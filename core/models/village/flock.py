@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Vectors, as_points, as_vectors
-from ...tessellation import Tessellation
+from ...site.tessellation import Tessellation
 from .settings import VillageSettings
 
 YELLOW, GREEN, BLUE = 0, 1, 2

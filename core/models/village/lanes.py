@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask
-from ...patches import patches
-from ...tessellation import Tessellation
+from ...site.patches import patches
+from ...site.tessellation import Tessellation
 from .syntax import beside, reached
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask
-from ...patches import patch_sizes, patches
-from ...plan import Plan, covered_cells
-from ...tessellation import Tessellation
+from ...scheme.plan import Plan, covered_cells
+from ...site.patches import patch_sizes, patches
+from ...site.tessellation import Tessellation
 from .syntax import beside
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Floats
-from ...conditions import Range
 from ...errors import placed
-from ...plan import Plan
+from ...scheme.plan import Plan
+from ...scheme.ranges import Range
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ...limits import MOST_FRAMES
-from ...settings import setting
+from ...settings.declaration import setting
 
 MOST_AGENTS = 200_000
 

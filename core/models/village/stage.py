@@ -9,11 +9,11 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask, as_points, as_vectors
 from ...errors import InputError
-from ...footprints import has_room
-from ...patches import patch_outlines
-from ...shapes import parts
+from ...geometry.shapes import parts
+from ...scheme.footprints import has_room
+from ...scheme.uses import OFF
+from ...site.patches import patch_outlines
 from ...stage import Stage
-from ...uses import OFF
 from ..fitness.layers import site_layer
 from ..fitness.rows import SitePush
 from . import corridors, flock, syntax

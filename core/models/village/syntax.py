@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Ints, Mask
-from ...patches import patch_sizes, patches, patches_holding
-from ...tessellation import Tessellation
+from ...site.patches import patch_sizes, patches, patches_holding
+from ...site.tessellation import Tessellation
 from .settings import VillageSettings
 
 CARRIER, OPEN, CLOSED = 0, 1, 2

@@ -1,0 +1,1 @@
+"""The brief: its quantities, its lines, and the verdicts on a plan."""

@@ -1,0 +1,1 @@
+"""Polygons, lines and triangle meshes as arrays. Nothing here knows of sites or plans."""

@@ -1,0 +1,101 @@
+"""Triangle meshes of cells, massing and ground, for whatever draws or exports them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Ints, Shapes, runs
+from .ears import ears
+from .shapes import sides
+
+
+class Triangles(NamedTuple):
+    """Faces wind anticlockwise, seen from outside. Vertices and faces are grouped by owner."""
+
+    vertices: Floats
+    faces: Ints
+    vertex_owner: Ints
+    face_owner: Ints
+    """The index of the polygon from which each face came."""
+
+    @classmethod
+    def joined(cls, meshes: Iterable[Triangles]) -> Triangles:
+        """One mesh from several with the same owners."""
+        listed = list(meshes)
+        starts = np.cumsum([0, *(len(mesh.vertices) for mesh in listed)])
+        return _grouped(
+            np.concatenate([mesh.vertices for mesh in listed]),
+            np.concatenate([mesh.faces + start for mesh, start in zip(listed, starts)]),
+            np.concatenate([mesh.vertex_owner for mesh in listed]),
+        )
+
+
+def _grouped(vertices: Floats, faces: Ints, owner: Ints) -> Triangles:
+    order = np.argsort(owner, kind="stable")
+    faces = np.argsort(order)[faces]
+    face_owner = owner[order][faces[:, 0]]
+    face_order = np.argsort(face_owner, kind="stable")
+    return Triangles(vertices[order], faces[face_order], owner[order], face_owner[face_order])
+
+
+class _Rings(NamedTuple):
+    """The corners of polygons in order, with the inside to the left."""
+
+    corners: Floats
+    owner: Ints
+    following: Ints
+    ring_ends: Ints
+
+
+def _rings(polygons: Shapes) -> _Rings:
+    start, _, owner = sides(polygons)
+    rings = shapely.get_rings(polygons)
+    counts = shapely.get_num_coordinates(rings) - 1
+    ring, place = runs(counts)
+    first = np.arange(len(ring)) - place
+    # A ring that `sides` has turned round lists its sides backwards.
+    turned = (start[np.cumsum(counts) - counts] != _first_points(rings)).any(axis=1)[ring]
+    corners = start[np.where(turned, first + counts[ring] - 1 - place, first + place)]
+    return _Rings(corners, owner, first + (place + 1) % counts[ring], np.cumsum(counts))
+
+
+def _first_points(rings: Shapes) -> Floats:
+    return shapely.get_coordinates(shapely.get_point(rings, 0))
+
+
+def _caps(rings: _Rings, count: int) -> Ints:
+    """Fans for the strictly convex polygons, and clipped ears for the rest."""
+    corners, owner, following, ring_ends = rings
+    side = corners[following] - corners
+    turn = side[:, 0] * side[following, 1] - side[:, 1] * side[following, 0]
+    length = np.hypot(*side.T)
+    convex = np.bincount(owner, turn <= 1e-6 * length * length[following], count) == 0
+    counts = np.bincount(owner, minlength=count)
+    first = np.cumsum(counts) - counts
+    polygon, place = runs(np.where(convex, np.maximum(counts - 2, 0), 0))
+    faces = [np.stack([0 * place, place + 1, place + 2], axis=1) + first[polygon, None]]
+    for start, stop in zip(first[~convex], (first + counts)[~convex]):
+        ends = ring_ends[slice(*np.searchsorted(ring_ends, [start, stop], side="right"))] - start
+        faces.append(ears(corners[start:stop], ends) + start)
+    return np.concatenate(faces)
+
+
+def flat(polygons: Shapes) -> Triangles:
+    """Polygons as triangles in plan: the vertices have no z. No vertex is shared between two."""
+    rings = _rings(polygons)
+    return _grouped(rings.corners, _caps(rings, len(polygons)), rings.owner)
+
+
+def prisms(polygons: Shapes, bottom: Floats, top: Floats) -> Triangles:
+    """A closed, upright mesh for each polygon."""
+    rings = _rings(polygons)
+    caps, count = _caps(rings, len(polygons)), len(rings.corners)
+    here, there = np.arange(count), rings.following
+    walls = [(here, there, there + count), (here, there + count, here + count)]
+    vertices = [np.column_stack([rings.corners, level[rings.owner]]) for level in (bottom, top)]
+    faces = [caps + count, caps[:, ::-1], *(np.stack(wall, axis=1) for wall in walls)]
+    return _grouped(np.concatenate(vertices), np.concatenate(faces), np.tile(rings.owner, 2))

@@ -1,0 +1,1 @@
+"""Koenig's networks that grow by chance: the aggregate and the node model."""

@@ -1,0 +1,1 @@
+"""Running stages in order: the simulation, its history, its result and its saved state."""

@@ -1,0 +1,123 @@
+"""What a run gives, and its figures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..brief.lines import BriefLine
+from ..brief.verdicts import Verdict, brief_summary, judge
+from ..measures.buildings import dwellings
+from ..scheme.massing import Massing
+from ..scheme.plan import Plan
+from ..scheme.rules import Rules
+from ..stage import Stage
+from ..version import VERSION
+from .history import History
+
+
+@dataclass(frozen=True, eq=False)
+class StageResult:
+    """A stage after its run. ``stage.plan`` is the plan as it left it."""
+
+    name: str
+    stage: Stage
+    first_frame: int
+    seconds: float
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        return self.stage.figures()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A plan, how it came about, and its massing."""
+
+    plan: Plan
+    history: History
+    stages: tuple[StageResult, ...]
+    rules: Rules
+    seed: int
+    title: str = "Terracell study"
+    notes: tuple[str, ...] = ()
+    """Warnings from outside the run, such as those about its workbook."""
+    pins: Mapping[int, str] = field(default_factory=dict)
+    """The use to which each pinned cell is held; empty text holds it off."""
+
+    def __str__(self) -> str:
+        figures = self.areas
+        return (
+            f"Result: {figures['buildings']:,} buildings, {figures['floor_area_m2']:,.0f} m² of "
+            f"floor, floor area ratio {figures['far']:.2f}"
+        )
+
+    @cached_property
+    def massing(self) -> Massing:
+        return Massing.of(self.plan)
+
+    @cached_property
+    def brief(self) -> tuple[Verdict, ...]:
+        """A verdict for each line of the Brief sheet, if the study has one."""
+        return judge(self.rules.of(BriefLine), self.plan, self.massing)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        stages = [f"{item.name}: {text}" for item in self.stages for text in item.stage.warnings]
+        return [*self.notes, *self.plan.site.warnings, *stages, *self.massing.warnings]
+
+    @cached_property
+    def areas(self) -> dict[str, Any]:
+        """Counts and areas, in all and by use. The site's area is that of its cells."""
+        plan, massing = self.plan, self.massing
+        site_area = float(plan.cells.areas.sum())
+        footprints, floors = massing.cell_footprints, massing.cell_floor_areas
+        homes, uses = dwellings(plan, floors), {}
+        for index, use in enumerate(plan.uses):
+            cells = plan.use == index
+            uses[use.name] = {
+                "kind": use.kind,
+                "cells": int(cells.sum()),
+                "area_m2": float(plan.cells.areas[cells].sum()),
+                "buildings": int(np.count_nonzero(massing.use == index)),
+                "footprint_m2": float(footprints[cells].sum()),
+                "floor_area_m2": float(floors[cells].sum()),
+                "dwellings": float(homes[cells].sum()),
+            }
+        return {
+            "cells": len(plan.cells),
+            "site_area_m2": site_area,
+            "buildings": len(massing),
+            "footprint_m2": float(footprints.sum()),
+            "floor_area_m2": float(floors.sum()),
+            "coverage": float(footprints.sum()) / site_area,
+            "far": float(floors.sum()) / site_area,
+            "dwellings": float(homes.sum()),
+            "uses": uses,
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of summary.json."""
+        stages = [
+            {
+                "name": item.name,
+                "model": item.stage.model,
+                "frames": item.stage.frame,
+                "seconds": round(item.seconds, 4),
+                "ended": item.stage.ended,
+                "figures": item.figures,
+            }
+            for item in self.stages
+        ]
+        return {
+            **self.areas,
+            **({"brief": brief_summary(self.brief)} if self.brief else {}),
+            "stages": stages,
+            "warnings": self.warnings,
+            "seed": self.seed,
+            "version": VERSION,
+        }

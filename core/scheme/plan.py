@@ -1,0 +1,124 @@
+"""The plan that every stage works on."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..arrays import Ints, Mask, Shapes
+from ..errors import placed
+from ..geometry.shapes import ASIDE, parts
+from ..settings.words import choose, match
+from ..site.site import Feature, Site
+from ..site.tessellation import Tessellation
+from .conditions import measures
+from .segments import Segments
+from .uses import OFF, Uses
+
+
+class Plan:
+    """Each cell's use and storeys, which cells are fixed, and the street graph.
+
+    A new plan is off everywhere, except where a feature fixes its cells to a use.
+    """
+
+    def __init__(self, site: Site, cells: Tessellation, uses: Uses) -> None:
+        self.site, self.cells, self.uses = site, cells, uses
+        self.use: Ints = np.full(len(cells), OFF, dtype=np.int16)
+        """Each cell's index in ``uses``, or OFF."""
+        self.fixed: Mask = np.zeros(len(cells), dtype=bool)
+        """The cells that no stage may change."""
+        self.stack: Mask = np.zeros((0, len(cells)), dtype=bool)
+        """The storeys that stages have set: a row a level from the ground, a column a cell.
+
+        A built cell whose column is empty has the storeys of its use. Read it through
+        :meth:`occupied` and :meth:`storeys`.
+        """
+        self.streets: Any | None = None
+        """The street graph that ``core.streets`` describes, once a stage has made one."""
+        self.conditions: dict[str, np.ndarray] = {}
+        """Per-cell arrays that stages have added, for later stages and for the outputs."""
+        self.outlines: dict[str, Shapes] = {}
+        """Polygons or lines in plan that stages have added, by the name of their CAD layer."""
+        for feature in site.features:
+            if feature.use:
+                with placed(f"Feature '{feature.name}'"):
+                    covered = covered_cells(cells, feature)
+                    self.use[covered], self.fixed[covered] = uses.index(feature.use), True
+
+    def __str__(self) -> str:
+        on = np.count_nonzero(self.use != OFF)
+        return f"Plan: {on:,} of {len(self.cells):,} cells on, {self.built.sum():,} built"
+
+    @property
+    def built(self) -> Mask:
+        return self.uses.built[self.use]
+
+    @property
+    def segments(self) -> Segments:
+        return Segments.of(self.streets)
+
+    def storeys(self) -> Ints:
+        """How many storeys each cell has."""
+        own = self.stack.sum(axis=0) * self.built
+        return np.where(own > 0, own, self.uses.storeys[self.use])
+
+    def occupied(self) -> Mask:
+        """The storeys that exist: a row a level from the ground, a column a cell."""
+        own = self.stack & self.built
+        plain = np.where(own.any(axis=0), 0, self.uses.storeys[self.use])
+        result = np.arange(max(len(own), plain.max()))[:, None] < plain
+        result[: len(own)] |= own
+        return result
+
+    def put(self, cells: Ints | Mask | int, use: Ints | int) -> None:
+        """Give cells a use, with that use's own storeys."""
+        self.use[cells], self.stack[:, cells] = use, False
+
+    def set_storeys(self, cells: Ints | Mask, counts: Ints | int) -> None:
+        """Give cells so many storeys from the ground up. 0 returns them to those of their use."""
+        counts = np.atleast_1d(counts)
+        missing = int(counts.max(initial=0)) - len(self.stack)
+        if missing > 0:
+            self.stack = np.pad(self.stack, ((0, missing), (0, 0)))
+        self.stack[:, cells] = np.arange(len(self.stack))[:, None] < counts
+
+    def known_conditions(self) -> dict[str, np.ndarray]:
+        """The site's conditions and those that stages have added."""
+        return {**self.cells.conditions, **self.conditions}
+
+    def condition(self, name: str) -> np.ndarray:
+        """A known condition, or else a measure of the plan as it stands."""
+        known = self.known_conditions()
+        if found := match(name, known):
+            return known[found]
+        return measures()[choose(name, [*known, *measures()], "a condition")].compute(self)
+
+    def copy(self) -> Plan:
+        """A plan that can change without changing this one."""
+        other = copy.copy(self)
+        other.use, other.fixed, other.stack = self.use.copy(), self.fixed.copy(), self.stack.copy()
+        other.streets = None if self.streets is None else self.streets.copy()
+        other.conditions = {name: values.copy() for name, values in self.conditions.items()}
+        other.outlines = dict(self.outlines)
+        return other
+
+
+def covered_cells(cells: Tessellation, feature: Feature) -> Ints:
+    """The cells that a feature claims.
+
+    These are the cells whose centres it covers, those that its lines cross, and those that hold
+    its points or the middles of its polygons. A line along the edges of cells claims one side.
+    """
+    surface = feature.surface
+    near = cells.touching(surface)
+    shapely.prepare(surface)
+    inside = near[shapely.intersects_xy(surface, *cells.centres[near].T)]
+    lines = shapely.multilinestrings(parts(feature.geometry, 1))
+    aside = shapely.transform(lines, lambda xy: xy + ASIDE)
+    spots = [parts(feature.geometry, 0), shapely.point_on_surface(parts(feature.geometry, 2))]
+    held = cells.locate(shapely.get_coordinates(np.concatenate(spots)))
+    return np.unique(np.concatenate([inside, cells.touching(aside), held[held >= 0]]))

@@ -1,0 +1,1 @@
+"""What is given before any stage runs: the terrain, the features, the cells and the sun."""

@@ -1,0 +1,106 @@
+"""A site: its ground, its boundary, what is already on it, and where on earth it lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..geometry.shapes import Geometry
+from ..settings.words import choose
+from .terrain import Terrain
+
+FEATURE_KINDS = ("road", "stream", "vegetation", "building", "zone", "other")
+DEFAULT_LATITUDE = 40.0
+COMPASS = (
+    "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """The designer's coordinates. Inside the package they are multiplied into metres, not moved."""
+
+    unit: str = "metres"
+    metres_per_unit: float = 1.0
+    crs: str = ""
+    """The coordinate system, as WKT or an authority code; empty when it is not known."""
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something on the site, which gives the condition "distance to NAME"."""
+
+    name: str
+    geometry: Geometry
+    kind: str = "other"
+    """One of ``FEATURE_KINDS``."""
+    width: float = 0.0
+    """Of a line, in metres."""
+    use: str = ""
+    """The use to which it fixes its cells, if any."""
+
+    @property
+    def condition(self) -> str:
+        return f"distance to {self.name}"
+
+    @property
+    def surface(self) -> Geometry:
+        """The ground that it covers: lines and points widened by ``width``."""
+        return shapely.buffer(self.geometry, self.width / 2, quad_segs=4)
+
+    def __str__(self) -> str:
+        return f"Feature: {self.name} ({self.kind})"
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """All that is given before any cell is drawn. Lengths are in metres."""
+
+    terrain: Terrain
+    boundary: Geometry
+    features: tuple[Feature, ...] = ()
+    north: float = 0.0
+    """Degrees that north is turned anticlockwise from the drawing's y axis."""
+    latitude: float = DEFAULT_LATITUDE
+    coordinates: Coordinates = field(default_factory=Coordinates)
+    warnings: tuple[str, ...] = ()
+    """What was doubtful in the site's files."""
+    sun_date: tuple[int, int] = (3, 21)
+    """The month and day for which hours of sun are counted."""
+
+    def __post_init__(self) -> None:
+        # Unprepared, shapely 2.0 walks every edge of an outline for each point that it tests.
+        shapely.prepare([self.boundary, self.terrain.outline])
+
+    def of_kind(self, *kinds: str) -> list[Feature]:
+        return [feature for feature in self.features if feature.kind in kinds]
+
+    def feature(self, name: str) -> Feature:
+        """The one that a name spells."""
+        return self.features[self.names.index(choose(name, self.names, "a feature"))]
+
+    @property
+    def names(self) -> list[str]:
+        """Of its features."""
+        return [feature.name for feature in self.features]
+
+    @property
+    def noon(self) -> float:
+        """The bearing of the sunny side."""
+        return 180.0 if self.latitude >= 0 else 0.0
+
+    def towards(self, bearings: Floats | float, altitudes: Floats | float = 0.0) -> Floats:
+        """Unit vectors in the drawing's x, y and z, from compass bearings and altitudes."""
+        turn, rise = np.radians(np.subtract(bearings, self.north)), np.radians(altitudes)
+        parts = (np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise))
+        return np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+    def bearings(self, vectors: Floats) -> Floats:
+        """The compass bearing of vectors of shape (..., 2), in degrees clockwise from north."""
+        return (np.degrees(np.arctan2(vectors[..., 0], vectors[..., 1])) + self.north) % 360.0
+
+    def __str__(self) -> str:
+        return f"Site: {self.boundary.area / 1e4:.1f} ha, {len(self.features)} features"

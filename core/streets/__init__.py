@@ -1,0 +1,1 @@
+"""The street engine that every model shares: the graph, the router and the levels."""

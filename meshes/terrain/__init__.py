@@ -1,0 +1,1 @@
+"""Terrain from contours, survey points or a mesh."""

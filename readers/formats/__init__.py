@@ -1,0 +1,1 @@
+"""Site files as drawings or rasters, with a module for each format."""

@@ -1,0 +1,244 @@
+"""Lists of survey points: XYZ, PNEZD and their kin, with or without a header."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.settings.words import fold, tidy
+from ..projections import LONGITUDE_LATITUDE
+from ..text import read_text
+from ..units import length_named
+from .drawing import Drawing
+from .site_file import MOST_BYTES, MOST_VERTICES, check_count, companion_crs
+
+POINT_ORDERS = ("XYZ", "YXZ", "PENZD", "PNEZD")
+"""P is the point's number, E or X its easting, N or Y its northing, D its description."""
+
+_TITLES = (
+    r"x|e|east(ing|ings)?|lon|long|lng|longitude|rechts(wert)?|ost(wert)?|este?",
+    r"y|n|north(ing|ings)?|lat|latitude|hoch(wert)?|nord(wert)?|norte",
+    r"z|h|ele?|elev|elevation|height|alt|altitude|level|rl|h(ö|oe)he|cota|quota",
+)
+_MOST_DESCRIBED = 100_000
+"""In a longer list, the points do not keep their descriptions."""
+_SAMPLE = 300
+_COMMENT = ("#", "//", "!", "*")
+_MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<null>")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    separator: str
+    """A space stands for any run of spaces and tabs."""
+    decimal: str
+
+    def fields(self, line: str) -> list[str]:
+        if self.separator == " ":
+            return line.replace('"', "").split()
+        if '"' in line:
+            return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        return line.split(self.separator)
+
+    def number(self, field: str) -> float | None:
+        text = unicodedata.normalize("NFKC", tidy(field)).replace("−", "-").removeprefix("'")
+        if (grouped := _GROUPS.fullmatch(text)) and grouped[1] != self.decimal:
+            text = text.replace(grouped[1], "")
+        elif self.decimal == "," and "." in text:
+            return None
+        text = text.replace(self.decimal, ".")
+        return float(text) if _NUMBER.fullmatch(text) else None
+
+    def numbers(self, line: str) -> list[float | None]:
+        return list(map(self.number, self.fields(line)))
+
+
+def _dialect(lines: Sequence[str]) -> tuple[_Dialect, int]:
+    """The way of splitting under which most lines hold three numbers, and how many do."""
+
+    def score(dialect: _Dialect) -> int:
+        rows = map(dialect.numbers, lines)
+        return sum(sum(value is not None for value in row) >= 3 for row in rows)
+
+    # "1,5 2,5 3,5" splits at commas too, so they come last; "1.500" is a decimal before a group.
+    dialects = [_Dialect(separator, mark) for separator in "\t;| ," for mark in ".,"][:-1]
+    scores = list(map(score, dialects))
+    best = scores.index(max(scores))
+    dialect = dialects[best]
+    fields = (field for line in lines for field in dialect.fields(line) if dialect.number(field))
+    if dialect.separator != "," and not any("." in field for field in fields):
+        dialect = _Dialect(dialect.separator, ",")  # so 538,542 has three decimals
+    return dialect, scores[best]
+
+
+def _sample(lines: Sequence[str]) -> list[str]:
+    spread = lines[:: len(lines) // _SAMPLE + 1]
+    return [line[:1000] for line in spread if _has_content(line)]
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip(' \t,;|"\xa0')) and not line.lstrip().startswith(_COMMENT)
+
+
+def is_point_list(head: str) -> bool:
+    lines = list(filter(_has_content, head.split("\n")))[:_SAMPLE]
+    if _dialect(lines)[1] >= max(1, 0.3 * len(lines)):
+        return True
+    return any(_header(lines[:9], _Dialect(separator, "."))[0] for separator in ",;\t")
+
+
+def read_points(path: Path, order: str = "") -> Drawing:
+    """``order`` is one of ``POINT_ORDERS``, or empty to go by the header or by custom."""
+    lines = read_text(path, MOST_BYTES).split("\n")
+    check_count(len(lines), MOST_VERTICES, "lines")
+    dialect, fitting = _dialect(_sample(lines))
+    if not fitting:  # a header over only two columns
+        dialect = _Dialect(max("\t;,", key="".join(lines[:9]).count), ".")
+    drawing = Drawing(path, "list of points", crs=companion_crs(path))
+    rows = [row for row in map(dialect.numbers, _sample(lines)) if len(row) - row.count(None) > 2]
+    titles, first = _header(lines, dialect)
+    if titles:
+        columns = _titled_columns(drawing, titles, order)
+    else:
+        columns = _untitled_columns(drawing, rows, order)
+        first = next(
+            (at for at, line in enumerate(lines) if _is_point(line, dialect, columns)), len(lines)
+        )
+    points, kept = _points(drawing, lines, first, dialect, columns)
+    if not len(points):
+        raise InputError("", "It has a header, but no points.", "Export it again.")
+    layer = drawing.layers[path.stem]
+    if len(points) > _MOST_DESCRIBED:
+        layer.add(shapely.multipoints(points))
+        return drawing
+    for point, at in zip(shapely.points(points), kept):
+        fields = dialect.fields(lines[at])
+        after = {"description": tidy(" ".join(fields[max(columns) + 1 :]))}
+        layer.add(point, {**after, **dict(zip(titles, map(tidy, fields)))})
+    return drawing
+
+
+def _axis(title: str) -> int | None:
+    """0, 1 or 2 for a title such as "Easting (m)", "POINT_Y" or "elev"."""
+    words = re.findall(r"[^\W\d_]+", fold(title))
+    core = [word for word in words if word not in ("point", "coord", "coordinate", "utm", "pos")]
+    fits = (at for at, forms in enumerate(_TITLES) if core and re.fullmatch(forms, core[0]))
+    return next(fits, None)
+
+
+def _header(lines: Sequence[str], dialect: _Dialect) -> tuple[list[str], int]:
+    """The titles of the columns, if a line names the easting and northing, and the next line."""
+    for at, line in enumerate(lines[:100]):
+        bare = line[:2000].lstrip("#/!* ")
+        bare = re.sub(r"\s+(?=[(\[])", "", bare) if dialect.separator == " " else bare
+        titles = list(map(tidy, dialect.fields(bare)))
+        if {0, 1} <= set(map(_axis, titles)) and not any(map(dialect.number, titles)):
+            below = next(filter(_has_content, lines[at + 1 : at + 50]), "")
+            if not line.startswith(_COMMENT) or len(dialect.fields(below)) == len(titles):
+                return titles, at + 1
+    return [], 0
+
+
+def _titled_columns(drawing: Drawing, titles: list[str], order: str) -> list[int]:
+    found = [[at for at, title in enumerate(titles) if _axis(title) == axis] for axis in range(3)]
+    in_degrees = {at for at, title in enumerate(titles) if fold(title)[:2] in ("lo", "ln", "la")}
+    # Where there are both, the map's coordinates are better than degrees; "N" may be a number.
+    x, y = (max(ats, key=lambda at: (at not in in_degrees, at)) for ats in found[:2])
+    if len(found[0]) > 1 and len(found[1]) > 1:
+        x, y = (min(ats, key=lambda at: (at in in_degrees, at)) for ats in found[:2])
+    z = found[2][0] if found[2] else max(x, y) + 1
+    if not found[2] and z < len(titles):
+        drawing.warn(f"No column is titled z or elevation, so '{titles[z]}' is read as the height.")
+    if x in in_degrees:
+        drawing.crs = drawing.crs or LONGITUDE_LATITUDE
+    else:
+        drawing.unit = _unit_in(titles[x])
+    drawing.height_unit = _unit_in(titles[z]) if z < len(titles) else ""
+    if order:
+        x, y = sorted((x, y), reverse=order in ("YXZ", "PNEZD"))
+    elif fold(titles[x])[:1] == "x":  # which many countries' surveyors point north
+        drawing.order_in_doubt = "XYZ" if x < y else "YXZ"
+    return [x, y, z] if z < len(titles) else [x, y]
+
+
+def _unit_in(title: str) -> str:
+    return length_named(re.sub(r"^[^\W_]+", "", title))
+
+
+def _untitled_columns(drawing: Drawing, rows: list[list[float | None]], order: str) -> list[int]:
+    if not rows:
+        raise InputError("", "No line of it has an x, a y and a z.", "Give a point on each line.")
+    numeric = Counter(at for row in rows for at, value in enumerate(row) if value is not None)
+    columns = sorted(at for at, count in numeric.items() if count > 0.6 * len(rows))
+    if len(columns) < 3:
+        mend = "Give x, y and z in the same columns of each line."
+        raise InputError("", "Its numbers do not stand in columns.", mend)
+    leading = [value for row in rows for value in row[columns[0] : columns[0] + 1] if value]
+    counts = all(map(float.is_integer, leading)) and len(set(leading)) > 0.9 * len(leading)
+    if len(columns) > 3 and (order[0] == "P" if order else counts):
+        columns = columns[1:]
+    if not order:
+        order = drawing.order_in_doubt = "PNEZD" if columns[0] > 0 else "XYZ"
+    first, second, z = columns[:3]
+    return [second, first, z] if order in ("YXZ", "PNEZD") else [first, second, z]
+
+
+def _is_point(line: str, dialect: _Dialect, columns: list[int]) -> bool:
+    numbers = dialect.numbers(line) if _has_content(line) else []
+    return sum(at < len(numbers) and numbers[at] is not None for at in columns) > 1
+
+
+def _points(
+    drawing: Drawing, lines: list[str], first: int, dialect: _Dialect, columns: list[int]
+) -> tuple[Floats, list[int]]:
+    """The points, and the line of each."""
+    points, kept, heightless, wordy = [], [], [], []
+    for at in range(first, len(lines)):
+        fields = dialect.fields(lines[at])
+        point = _plain_point(fields, dialect, columns) if lines[at][:1] not in "#/!*" else None
+        if point is None and _has_content(lines[at]):
+            texts = [fields[column] if column < len(fields) else None for column in columns]
+            values = [None if text is None else dialect.number(text) for text in texts]
+            if None not in values:
+                point = values
+            elif None not in values[:2] and texts[2] is not None and fold(texts[2]) in _MISSING:
+                heightless.append(at + 1)
+            elif not any(map(dialect.number, fields)):
+                wordy.append(at + 1)
+            else:
+                problem = f"Line {at + 1} is not a whole point: '{lines[at].strip()[:80]}'."
+                raise InputError(
+                    "", problem, "Mend or remove it. If the file is cut off, copy it again."
+                )
+        if point is not None:
+            points.append(point)
+            kept.append(at)
+    for numbers, what in ((heightless, "have no height"), (wordy, "have no numbers")):
+        if numbers:
+            drawing.warn(
+                f"Lines that {what} are left out: {len(numbers):,}, from line {numbers[0]}."
+            )
+    found = np.array(points, dtype=float).reshape(-1, len(columns))
+    return np.pad(found, ((0, 0), (0, 3 - len(columns)))), kept
+
+
+def _plain_point(fields: list[str], dialect: _Dialect, columns: list[int]) -> list | None:
+    """The quick way, for a line that needs no tidying."""
+    try:
+        point = [float(fields[at]) for at in columns] if dialect.decimal == "." else [math.nan]
+    except (ValueError, IndexError):
+        return None
+    return point if math.isfinite(sum(point)) else None

@@ -1,0 +1,1 @@
+"""Bringing a site's files into one coordinate system, in metres."""

@@ -1,0 +1,1 @@
+"""Finding the ground in a file, and making terrain of it."""

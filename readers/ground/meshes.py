@@ -1,0 +1,84 @@
+"""Telling the ground from the other meshes of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...core.arrays import Floats, Ints, components
+from ...core.geometry.shapes import Geometry
+from ...meshes.terrain.triangles import area_vectors, plan_outline
+from ..formats.drawing import Layer
+from ..layers.strays import far_off
+
+_WALL, _FLAT = 0.1, 1 - 1e-8
+"""The upward part of a unit normal, under which a face is a wall and over which it is level."""
+
+
+class Surface:
+    """The triangles of some layers, in metres, without strays and what stands on the ground."""
+
+    def __init__(self, layers: Sequence[Layer]) -> None:
+        self.layers = list(layers)
+        meshes = [mesh for layer in layers for mesh in layer.meshes]
+        corners = np.concatenate([mesh.vertices[mesh.triangles] for mesh in meshes])
+        vertices, faces = _welded(corners)
+        piece = components(len(vertices), faces[:, 1:].ravel(), faces[:, 0].repeat(2))
+        stray = far_off(vertices[:, :2])
+        if stray.sum() > 2:  # more than a slip: strays only if they are a piece of their own
+            stray &= ~np.isin(piece, piece[~stray])
+        self.strays: Floats = vertices[stray]
+        kept = ~stray[faces].any(axis=1)
+        corners, piece = corners[kept], piece[faces[kept, 0]]
+
+        normals = area_vectors(corners)
+        area, plan = np.linalg.norm(normals, axis=1), np.abs(normals[:, 2])
+        is_wall = plan < _WALL * area
+        plans, walls, slopes = (
+            np.bincount(piece, weights, 1)
+            for weights in (plan, area * is_wall, plan * (~is_wall & (plan < _FLAT * area)))
+        )
+        standing = (walls > 0.2 * plans) & (plans < 0.25 * plans.max())
+        is_town = plans[walls > 0.3 * plans].sum() > 0.8 * plans.sum() > 1.6 * plans.max()
+        self.is_sloping = bool(slopes.sum() > 0.1 * plans.sum() and not is_town)
+        standing &= self.is_sloping
+        self.objects = int((standing & (plans > 0)).sum())
+        self.corners: Floats = corners[~standing[piece]]
+
+    @cached_property
+    def outline(self) -> Geometry:
+        return plan_outline(self.corners)
+
+    @property
+    def area(self) -> float:
+        return self.outline.area
+
+    @property
+    def is_sheet(self) -> bool:
+        """Whether it covers its ground, as buildings do not."""
+        return self.area > 0.6 * self.outline.convex_hull.area
+
+    @property
+    def is_layered(self) -> bool:
+        """Whether much of it lies over itself, beyond having an underside."""
+        normals = area_vectors(self.corners)
+        up = normals[:, 2][np.abs(normals[:, 2]) < _FLAT * np.linalg.norm(normals, axis=1)]
+        return float(max(up[up > 0].sum(), -up[up < 0].sum())) > 1.2 * self.area
+
+    def touches(self, other: Surface) -> bool:
+        return shapely.distance(self.outline, other.outline) < 0.03 * np.sqrt(self.area)
+
+    def overlaps(self, other: Surface) -> bool:
+        return (self.outline & other.outline).area > 0.1 * min(self.area, other.area)
+
+
+def _welded(corners: Floats) -> tuple[Floats, Ints]:
+    points = corners.reshape(-1, 3)
+    order = np.lexsort(points.T)
+    fresh = np.concatenate([[True], np.diff(points[order], axis=0).any(axis=1)])[: len(points)]
+    index = np.empty(len(points), int)
+    index[order] = np.cumsum(fresh) - 1
+    return points[order][fresh], index.reshape(-1, 3)

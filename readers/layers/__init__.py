@@ -1,0 +1,1 @@
+"""What a drawing's layers hold: outlines, parcels, attributes and heights."""

@@ -1,0 +1,1 @@
+"""The 3D picture: the massing on its ground, in the sun."""

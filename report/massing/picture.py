@@ -1,0 +1,99 @@
+"""The massing on its terrain, drawn as a site model in the sun."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from PIL import Image, ImageChops, ImageDraw, ImageFilter
+
+from ...core.arrays import Floats
+from ...core.geometry.shapes import parts
+from ...core.run.result import Result
+from ...core.scheme.massing import Massing
+from ...core.scheme.plan import Plan
+from ...core.site.site import COMPASS
+from ..graphics import keys
+from ..graphics.drawing import COLUMN, MARGIN, Drawing, save_png
+from ..graphics.palette import heading
+from .camera import VIEW_ALTITUDE, Camera, sun_for, viewpoint
+from .drape import Drape
+from .shading import FINE, Shader
+from .site_model import SiteModel
+
+_MOST_TEXELS = 7e6
+
+
+@dataclass(frozen=True, eq=False)
+class MassingView:
+    """A picture of a site model, and how it was taken."""
+
+    image: Image.Image
+    bearing: float
+    """Of the side from which it is seen."""
+    sun: Floats
+    """A unit vector towards it."""
+    camera: Camera
+    origin: Floats
+
+    def pixels(self, points: Floats) -> Floats:
+        """The column and row at which points in space appear."""
+        return self.camera.project(np.asarray(points) - self.origin)[..., :2] / FINE
+
+
+def view_massing(
+    plan: Plan,
+    size: tuple[int, int] = (1760, 1400),
+    *,
+    bearing: float | None = None,
+    massing: Massing | None = None,
+) -> MassingView:
+    """A shaded axonometric of at most ``size`` pixels, seen from ``bearing`` or the best side."""
+    site, massing = plan.site, Massing.of(plan) if massing is None else massing
+    model = SiteModel.of(site, massing)
+    bearing = viewpoint(site, model) if bearing is None else bearing
+    sun, towards = sun_for(site, bearing), site.towards(bearing, VIEW_ALTITUDE)
+    across, down = (FINE * side for side in size)
+    camera = Camera.framing(model.corners, towards, across, down, max(across // 70, 4))
+    texel = max(1.15 / camera.scale, np.sqrt(model.outline.envelope.area / _MOST_TEXELS))
+    drape = Drape.of(plan, massing, model.outline, sun, texel)
+    image, covered = Shader(model, massing, plan.uses, drape, sun, camera).picture()
+    table = _table_shadow(model, camera, sun, image.size)
+    table.paste(255, mask=covered)
+    return MassingView(
+        ImageChops.multiply(image, table.convert("RGB")), bearing, sun, camera, model.origin
+    )
+
+
+def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a PNG of the site model with its title, figures and key."""
+    plan = result.plan
+    view = view_massing(plan, massing=result.massing)
+    across, down = view.image.size
+    height = max(down + 2 * MARGIN, 1000, min(680 + 18 * len(plan.uses), 2400))
+    drawing = Drawing(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
+    drawing.title(result.title, f"Massing, from the {COMPASS[round(view.bearing / 45) % 8]}")
+    drawing.figures(keys.headline(result))
+    drawing.key(*keys.massing_groups(result), floor=height - MARGIN - 80)
+    right = view.camera.axes[0, :2]
+    north = np.array([right, [-right[1], right[0]]]) @ heading(plan.site, 0)
+    drawing.north_arrow(north, np.array([1, np.sin(np.radians(VIEW_ALTITUDE))]))
+    drawing.scale_bar(FINE / view.camera.scale)
+    image = drawing.image()
+    image.paste(view.image, ((drawing.left - MARGIN // 2 - across) // 2, (height - down) // 2))
+    save_png(image, path)
+
+
+def _table_shadow(
+    model: SiteModel, camera: Camera, sun: Floats, size: tuple[int, int]
+) -> Image.Image:
+    """The soft shadow of the block on what it stands on."""
+    shrink, blur = 4, size[0] / 800
+    image = Image.new("L", (size[0] // shrink + 1, size[1] // shrink + 1), 255)
+    for piece in parts(model.outline, 2):
+        ring = shapely.get_coordinates(piece.exterior) - model.origin[:2]
+        seen = camera.project(np.pad(ring, ((0, 0), (0, 1))))[:, :2] / FINE / shrink
+        ImageDraw.Draw(image).polygon((seen + np.array([0, blur / 2])).ravel().tolist(), 175)
+    return image.filter(ImageFilter.GaussianBlur(blur)).resize(size, Image.Resampling.BILINEAR)

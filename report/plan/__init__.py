@@ -1,0 +1,1 @@
+"""Pictures from above: the plan, the site, thumbnails and the history of a run."""

@@ -1,0 +1,143 @@
+"""Patt's histomap: a line for each cell over time, which thickens while its use persists."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from ...core.arrays import Floats, Ints
+from ...core.run.history import History
+from ...core.run.result import Result
+from ...core.scheme.uses import OFF
+from ..graphics.drawing import COLUMN, MARGIN, Drawing, Entry, save_png
+from ..graphics.palette import GREY, INK, PAPER, RULE, rgb, use_colours
+from ..graphics.relief import round_step
+
+_ACROSS, _LINES, _PITCH, _SHARES = 1400, 142, 6, 130
+_LEFT, _TOP = MARGIN + 44, MARGIN + 34
+
+
+@dataclass(frozen=True, eq=False)
+class Histomap:
+    """Timelines: a row a cell, the longest settled first, and a column a frame."""
+
+    cells: Ints
+    frames: Ints
+    use: Ints
+    persistence: Ints
+    """The frames for which the cell had then kept its use."""
+    counts: Ints
+    """Of all cells, how many had each use: a row a use, and a column a frame."""
+    ever_on: int
+
+    @classmethod
+    def of(
+        cls, history: History, uses: int, lines: int = _LINES, columns: int = _ACROSS
+    ) -> Histomap:
+        """Cells that never had a use are left out. If too many remain, they are evenly sampled."""
+        settled = history.settled()
+        active = np.flatnonzero((history.first != OFF) | (settled > 0))
+        ranked = active[np.lexsort((history.last[active], settled[active]))]
+        cells, frames = ranked[_evenly(len(ranked), lines)], _evenly(len(history), columns)
+        wanted, rows = set(frames.tolist()), []
+        before, since = history.first[cells], np.zeros(len(cells), dtype=int)
+        for frame, use in enumerate(history):
+            since[use[cells] != before] = frame
+            before = use[cells]
+            if frame in wanted:
+                rows.append((before, frame - since, np.bincount(use + 1, minlength=uses + 1)[1:]))
+        use, persistence, counts = (np.array(column).T for column in zip(*rows))
+        return cls(cells, frames, use, persistence, counts, len(ranked))
+
+
+def draw_histomap(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a PNG with a line for each cell over time, above the shares of the uses."""
+    plan, last = result.plan, len(result.history) - 1
+    histomap, colours = Histomap.of(result.history, len(plan.uses)), use_colours(plan.uses)
+    colours[-1] = rgb(RULE)
+    down = _LINES * _PITCH
+    shares_top = _TOP + down + 52
+    foot = shares_top + _SHARES
+    drawing = Drawing(_LEFT + _ACROSS + COLUMN + 2 * MARGIN, foot + 44 + MARGIN)
+    _draw_column(drawing, result, histomap)
+    _draw_time(drawing, result, foot)
+    upright: dict[str, Any] = {"rotation": 90, "ha": "center"}
+    drawing.text(_LEFT - 22, _TOP, "longest settled", 7, GREY, va="top", **upright)
+    drawing.text(_LEFT - 22, _TOP + down, "last to change", 7, GREY, va="bottom", **upright)
+    peak = max(int(histomap.counts.sum(axis=0).max()), 1)
+    caption = f"Cells in use, up to {peak / len(plan.cells):.0%} of all"
+    drawing.text(_LEFT, shares_top - 12, caption, 7.5, GREY)
+
+    image = drawing.image()
+    column = np.arange(_ACROSS) * len(histomap.frames) // _ACROSS
+    if len(histomap.cells):
+        image.paste(_lines(histomap, colours, column, down, last), (_LEFT, _TOP))
+        image.paste(_shares(histomap.counts[:, column] / peak, colours), (_LEFT, shares_top))
+    save_png(image, path)
+
+
+def _evenly(count: int, most: int) -> Ints:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def _lines(histomap: Histomap, colours: Floats, column: Ints, down: int, last: int) -> Image.Image:
+    pitch = min(down // len(histomap.cells), 60)
+    use, persistence = histomap.use[:, column], histomap.persistence[:, column]
+    thickness = np.where(use == OFF, 0.6, 1.6 + (0.95 * pitch - 1.6) * persistence / max(last, 1))
+    from_middle = np.abs(np.arange(pitch) - (pitch - 1) / 2)[:, None]
+    cover = (thickness[:, None] / 2 + 0.5 - from_middle).clip(0, 1).reshape(-1, len(column))
+    ink = Image.fromarray((255 * colours).round().astype(np.uint8)[use].repeat(pitch, axis=0))
+    mask = Image.fromarray((255 * cover).astype(np.uint8))
+    lines = Image.composite(ink, Image.new("RGB", ink.size, PAPER), mask)
+    return lines.resize((len(column), down), Image.Resampling.BOX)
+
+
+def _shares(shares: Floats, colours: Floats) -> Image.Image:
+    levels = 1 - (np.arange(2 * _SHARES) + 0.5) / (2 * _SHARES)
+    use = np.stack([np.searchsorted(tops, levels) for tops in shares.cumsum(axis=0).T], axis=1)
+    table = (255 * np.vstack([colours[:-1], rgb(PAPER)])).round().astype(np.uint8)
+    return Image.fromarray(table[use]).reduce((1, 2))
+
+
+def _draw_time(drawing: Drawing, result: Result, foot: int) -> None:
+    """The frames along the foot, and the stages along the head."""
+    count = len(result.history)
+    drawing.line([_LEFT, _LEFT + _ACROSS], [foot + 1] * 2, INK)
+    for frame in range(0, count, int(round_step(max(count / 12, 1)))):
+        x = _LEFT + (frame + 0.5) / count * _ACROSS
+        drawing.line([x, x], [foot + 1, foot + 8], INK)
+        drawing.text(x, foot + 28, f"{frame:,}", 7, GREY, ha="center")
+    drawing.text(_LEFT + _ACROSS, foot + 54, "frame", 7, GREY, ha="right")
+    starts = [0, *(item.first_frame + 1 for item in result.stages[1:]), count]
+    for item, start, stop in zip(result.stages, starts, starts[1:]):
+        left, right = (_LEFT + min(frame / count, 1) * _ACROSS for frame in (start, stop))
+        drawing.line([left, left, max(right - 6, left)], [_TOP - 4, MARGIN, MARGIN], INK)
+        if right - left > 40:
+            drawing.text(left + 8, MARGIN + 22, item.name, 7.5, room=right - left - 16)
+
+
+def _draw_column(drawing: Drawing, result: Result, histomap: Histomap) -> None:
+    plan, on = result.plan, result.history.last != OFF
+    kept = np.median(result.history.persistence()[on]) if on.any() else 0
+    drawing.title(result.title, "Histomap")
+    drawing.figures(
+        [
+            ("frames", f"{len(result.history) - 1:,}"),
+            ("median persistence", f"{kept:,.0f}"),
+            ("cells in use", f"{on.sum():,}"),
+            ("cells ever in use", f"{histomap.ever_on:,}"),
+        ]
+    )
+    counts = [*histomap.counts[:, -1], np.count_nonzero(~on)]
+    entries = [Entry(use.name, use.colour, f"{n:,}") for use, n in zip(plan.uses, counts)]
+    entries.append(Entry("no use", RULE, f"{counts[-1]:,}", "line"))
+    drawing.key(("Uses", "cells", entries), floor=drawing.down - MARGIN - 120)
+    notes = ["A line is one cell, coloured by its use.", "It thickens while the use persists."]
+    if len(histomap.cells) < histomap.ever_on:
+        notes.append(f"{len(histomap.cells):,} cells are shown, evenly sampled.")
+    for number, note in enumerate(reversed(notes)):
+        drawing.text(drawing.left, drawing.down - MARGIN - 16 - 24 * number, note, 7.5, GREY)

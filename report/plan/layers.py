@@ -1,0 +1,120 @@
+"""The layers of a plan that lie on the ground: cells, features, streets and outlines."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...core.arrays import Shapes
+from ...core.geometry.shapes import Geometry, parts
+from ...core.scheme.plan import Plan
+from ...core.site.site import Feature, Site
+from ...core.site.tessellation import Tessellation
+from ..graphics import palette
+from ..graphics.colouring import Colouring
+from ..graphics.palette import (
+    BOUNDARY_DASHES,
+    FEATURES,
+    GROUND,
+    INK,
+    KERB,
+    PAPER,
+    VEGETATION_TINT,
+    ZONE_DASHES,
+    outline_colours,
+    rgb,
+)
+from ..graphics.pen import Pen, paths_of
+from ..graphics.relief import Bounds, around
+
+
+def draw_cell_lines(pen: Pen, cells: Tessellation, alpha: float = 0.075) -> None:
+    """They fade as the cells shrink, and are left out once they would only grey the picture."""
+    pixels = np.sqrt(np.median(cells.areas)) / pen.pixel
+    if pixels > 3.5:
+        pen.paths(paths_of(cells.polygons), "none", INK, 0.25, alpha=alpha * min(pixels / 14, 1.5))
+
+
+def draw_cells(pen: Pen, cells: Tessellation, colouring: Colouring) -> None:
+    shown = (colouring.colours != rgb(GROUND)).any(axis=1)[colouring.classes]
+    pen.classes(cells.polygons[shown], colouring.classes[shown], colouring.colours)
+
+
+def ground_colouring(plan: Plan) -> Colouring:
+    """By use, with only a tint of it on the land round buildings and beside drawn streets."""
+    colours = palette.use_colours(plan.uses)
+    tinted = plan.uses.built | (plan.uses.street & (len(plan.segments) > 0))
+    colours[tinted] = 0.22 * colours[tinted] + 0.78 * rgb(GROUND)
+    return Colouring(plan.use, colours)
+
+
+def draw_features(pen: Pen, site: Site, *kinds: str, tinted: bool = True) -> None:
+    """Unless ``tinted``, zones and vegetation are only outlined, to leave colours true."""
+    for kind in kinds:
+        features = site.of_kind(kind)
+        if not features:
+            continue
+        colour = FEATURES[kind]
+        areas = np.concatenate([_surfaces(feature) for feature in features])
+        if kind == "road":
+            draw_paving(pen, areas, colour)
+        elif kind == "stream":
+            pen.areas(areas, colour, 0.8 * rgb(colour), 0.35)
+        elif kind == "building":
+            pen.areas(areas, colour, INK, 0.3)
+        elif kind == "vegetation":
+            pen.areas(areas, (*rgb(colour), VEGETATION_TINT * tinted), colour, 0.45)
+        else:
+            pen.areas(areas, (*rgb(colour), 0.08 * tinted), colour, 0.7, linestyle=[ZONE_DASHES])
+        thin = np.array([item.geometry for item in features if not item.width], dtype=object)
+        pen.lines(thin, colour, 1.0)
+        pen.dots(thin, colour, 4.5)
+
+
+def _surfaces(feature: Feature) -> Shapes:
+    return parts(feature.surface if feature.width else feature.geometry, 2)
+
+
+def draw_paving(pen: Pen, surfaces: Shapes, colour: str) -> None:
+    """All the kerbs first, so that the paving covers those that cross a junction."""
+    paths = paths_of(parts(surfaces, 2))
+    pen.paths(paths, "none", KERB, 0.7)
+    pen.paths(paths, colour)
+
+
+def draw_streets(pen: Pen, plan: Plan) -> None:
+    """The site's roads and the plan's streets, as one network."""
+    segments = plan.segments
+    new = parts(segments.surfaces[~segments.existing], 2)
+    pen.areas(new, "none", KERB, 0.7)
+    draw_paving(pen, segments.surfaces[segments.existing], palette.ROAD)
+    draw_features(pen, plan.site, "road")
+    pen.areas(new, palette.STREET)
+    pen.lines(segments.lines[segments.widths < 1.5 * pen.pixel], KERB, 0.6)
+
+
+def draw_outlines(pen: Pen, plan: Plan) -> None:
+    for name, colour in outline_colours(plan).items():
+        shapes = plan.outlines[name]
+        pen.areas(shapes, "none", colour, 0.45, alpha=0.75)
+        pen.lines(shapes, colour, 0.7, alpha=0.85)
+
+
+def draw_boundary(pen: Pen, site: Site) -> None:
+    """A boundary in many pieces, as round the blocks of a cadastre, is a thin plain line."""
+    rings = shapely.get_rings(parts(site.boundary, 2))
+    if len(rings) > 12:
+        pen.lines(rings, palette.BOUNDARY, 0.35, alpha=0.6)
+    else:
+        pen.lines(rings, palette.BOUNDARY, 0.9, linestyle=[BOUNDARY_DASHES])
+
+
+def known_ground(site: Site, bounds: Bounds) -> Geometry:
+    """The part of a map where there are heights to draw."""
+    shown = shapely.clip_by_rect(site.terrain.outline, *bounds)
+    return shapely.multipolygons(parts(shapely.union(shapely.make_valid(shown), site.boundary), 2))
+
+
+def fade_surroundings(pen: Pen, site: Site) -> None:
+    outside = shapely.difference(shapely.box(*around(shapely.box(*pen.bounds))), site.boundary)
+    pen.areas(outside, PAPER, alpha=0.55)

@@ -1,0 +1,150 @@
+"""The plan, as a drawing."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.patches import Patch
+from PIL import Image
+
+from ...core.run.result import Result
+from ...core.scheme.massing import Massing
+from ...core.scheme.plan import Plan
+from ...core.site.site import Site
+from ..graphics import keys
+from ..graphics.colouring import Colouring
+from ..graphics.drawing import COLUMN, MARGIN, Drawing, save_png
+from ..graphics.lettering import shortened, style
+from ..graphics.palette import GROUND, INK, heading
+from ..graphics.pen import Pen
+from ..graphics.relief import Bounds, Relief, around
+from . import layers
+from .roofs import draw_roofs
+from .terrain_lines import draw_contours, draw_shading, label_contours
+
+_WIDEST, _TALLEST, _LOWEST = 1520, 1400, 1000
+_MOST_IN_LEGEND = 24
+
+
+def plot_plan(
+    axes: Axes,
+    plan: Plan,
+    values: np.ndarray | str | None = None,
+    *,
+    label: str = "",
+    key: bool = False,
+) -> None:
+    """Draw a plan into a matplotlib Axes, in metres.
+
+    It is coloured by use, or by ``values``: the name of a condition, or a number or a text for
+    each cell. ``key`` adds a legend or a colour bar under the heading ``label``.
+    """
+    colouring = Colouring.of(plan, values, label)
+    if key:
+        _add_key(axes, colouring)
+    axes.set_axis_off()
+    pen = Pen(axes, around(plan.site.boundary))
+    _draw(pen, plan, colouring, Massing.of(plan) if values is None else None)
+
+
+def draw_plan(
+    result: Result,
+    path: str | os.PathLike[str],
+    values: np.ndarray | str | None = None,
+    *,
+    label: str = "",
+) -> None:
+    """Write a PNG of the plan with its title, figures and key. See :func:`plot_plan`."""
+    save_png(plan_image(result, values, label), path)
+
+
+def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> Image.Image:
+    plan, by_use = result.plan, values is None
+    colouring = Colouring.of(plan, values, label)
+    drawing, pen = map_drawing(plan.site, len(colouring.words) + len(plan.site.features))
+    relief = _draw(pen, plan, colouring, result.massing if by_use else None)
+    drawing.title(result.title, "Plan" if by_use else f"Plan by {colouring.label or 'value'}")
+    drawing.figures(keys.headline(result))
+    classes = keys.class_entries(plan, colouring, by_use)
+    if colouring.span:
+        drawing.colour_bar(colouring)
+    others = keys.layout_entries(plan) + keys.site_entries(plan.site, relief.interval)
+    drawing.key(
+        ("Uses" if by_use else "" if colouring.span else colouring.caption, "land", classes),
+        ("Site", "", others),
+        floor=drawing.down - MARGIN - 80,
+    )
+    return drawing.image()
+
+
+def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Drawing, Pen]:
+    """A drawing shaped to a site and to a key of so many rows, with north arrow and scale bar.
+
+    ``inset`` leaves pixels to the left of the map and below it.
+    """
+    west, south, east, north = around(site.boundary)
+    least = int(np.clip(560 + 19 * rows, _LOWEST, 2 * _TALLEST))
+    pixel = max((east - west) / _WIDEST, (north - south) / max(_TALLEST, least))
+    across = max(round((east - west) / pixel), 600)
+    down = max(round((north - south) / pixel), least)
+    drawing = Drawing(across + inset + COLUMN + 3 * MARGIN, down + inset // 2 + 2 * MARGIN)
+    x, y = (west + east) / 2, (south + north) / 2
+    wide, deep = across * pixel / 2, down * pixel / 2
+    bounds: Bounds = (x - wide, y - deep, x + wide, y + deep)
+    drawing.north_arrow(heading(site, 0))
+    drawing.scale_bar(pixel)
+    return drawing, Pen(drawing.axes(MARGIN + inset, MARGIN, across, down), bounds)
+
+
+def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -> Relief:
+    """With ``massing``, a roof plan. Without, every cell is filled with its colour."""
+    site = plan.site
+    relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
+    pen.areas(site.boundary, GROUND)
+    layers.draw_cells(
+        pen, plan.cells, colouring if massing is None else layers.ground_colouring(plan)
+    )
+    layers.draw_features(pen, site, "zone", "vegetation", tinted=massing is not None)
+    if massing is not None:
+        draw_shading(pen, relief, ground)
+    layers.draw_cell_lines(pen, plan.cells)
+    contours = draw_contours(pen, relief, ground)
+    layers.draw_features(pen, site, "stream")
+    layers.draw_streets(pen, plan)
+    layers.draw_features(pen, site, "building", "other")
+    layers.fade_surroundings(pen, site)
+    layers.draw_outlines(pen, plan)
+    layers.draw_boundary(pen, site)
+    if massing is not None:
+        draw_roofs(pen, plan, massing)
+    if min(pen.axes.bbox.size) > 500:
+        taken = np.array([site.boundary]) if massing is None else massing.footprints
+        label_contours(pen, contours, ground, taken)
+    return relief
+
+
+def _add_key(axes: Axes, colouring: Colouring) -> None:
+    if colouring.span:
+        scale = ScalarMappable(Normalize(*colouring.span), ListedColormap(colouring.colours[:-1]))
+        ends = ("neither", "min", "max", "both")[colouring.exceeded[0] + 2 * colouring.exceeded[1]]
+        bar = axes.figure.colorbar(scale, ax=axes, shrink=0.6, fraction=0.05, extend=ends)
+        bar.ax.tick_params(labelsize=7)
+        bar.ax.yaxis.label.set(**style(shortened(colouring.caption, 8, 220), 8))
+    elif colouring.words:
+        words = list(colouring.words[:_MOST_IN_LEGEND])
+        patches = [Patch(fc=colour, ec=INK, lw=0.3) for colour in colouring.colours[: len(words)]]
+        if more := len(colouring.words) - len(words):
+            words.append(f"and {more:,} more")
+            patches.append(Patch(visible=False))
+        # The words go in afterwards, since a legend drops a label that starts with "_".
+        blanks = ["use"] * len(words)
+        legend = axes.legend(patches, blanks, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+        legend.set(alignment="left", frame_on=False)
+        legend.set_title(colouring.caption)
+        texts = [legend.get_title(), *legend.get_texts()]
+        for text, word in zip(texts, [colouring.caption, *words]):
+            text.set(**style(shortened(word, 8, 140), 8))

@@ -1,0 +1,61 @@
+"""Buildings seen from above, with the shadows that tell their heights."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.path import Path
+
+from ...core.arrays import Floats, Shapes
+from ...core.geometry.shapes import sides
+from ...core.scheme.massing import Massing
+from ...core.scheme.plan import Plan
+from ..graphics.palette import INK, SHADOW, afternoon, heading, use_colours
+from ..graphics.pen import Pen, path_of
+
+_SHADOW_LENGTH = 0.62
+"""For each metre of height. A high sun keeps the ground between the buildings legible."""
+_TIERS = 4
+_MOST_TIERED = 20_000
+_BATCH = 60_000
+
+
+def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
+    """Shadows fall as on level ground, and on the roofs of lower buildings."""
+    if not len(massing):
+        return
+    highest = np.append(massing.cell[1:] != massing.cell[:-1], True)
+    shapes, use = massing.footprints[highest], massing.use[highest]
+    heights = (massing.level + massing.storeys)[highest] * plan.uses.storey_height[use]
+    throw = -_SHADOW_LENGTH * heading(plan.site, afternoon(plan.site))
+    start, end, owner = _far_sides(shapes, throw)
+
+    def cast(onto: float) -> list[Path]:
+        above = heights[owner] > onto
+        return _swept(start[above], end[above], (heights[owner][above, None] - onto) * throw)
+
+    pen.paths(cast(0), SHADOW, alpha=0.33)
+    pixels = plan.cells.size / pen.pixel
+    edge = {"line": INK, "width": min(0.35, pixels / 45)} if pixels > 4 else {}
+    pen.classes(shapes, use, use_colours(plan.uses), **edge)
+    if len(shapes) <= _MOST_TIERED:
+        tiers = np.unique(heights)[:-1]
+        tiers = tiers[np.unique(np.linspace(0, len(tiers) - 1, _TIERS).astype(int))[: len(tiers)]]
+        for below, tier in zip([0, *tiers], tiers):
+            roofs = path_of(shapes[(heights > below) & (heights <= tier)])
+            pen.paths(cast(tier), SHADOW, alpha=0.25).set_clip_path(roofs, pen.axes.transData)
+
+
+def _far_sides(shapes: Shapes, throw: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    """The sides that face away from the sun."""
+    start, end, owner = sides(shapes)
+    far = (end - start) @ [-throw[1], throw[0]] > 0
+    return start[far], end[far], owner[far]
+
+
+def _swept(start: Floats, end: Floats, reach: Floats) -> list[Path]:
+    """All wind one way, so shadows that overlap in a path are no darker than one."""
+    corners = np.stack([start, end, end + reach, start + reach, start], axis=1)
+    return [
+        Path.make_compound_path_from_polys(corners[first : first + _BATCH, :4])
+        for first in range(0, len(corners), _BATCH)
+    ]

@@ -1,0 +1,84 @@
+"""A drawing of what was understood of a site, to hold against the designer's own."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+import shapely
+
+from ...core.geometry.shapes import parts
+from ...core.site.site import Site
+from ...core.site.tessellation import Tessellation
+from ..graphics import keys
+from ..graphics.drawing import MARGIN, Drawing, Entry, area_text, save_png
+from ..graphics.palette import FEATURES, GREY, GROUND, INK, RULE
+from ..graphics.pen import Pen
+from ..graphics.relief import Relief, round_step
+from . import layers
+from .picture import map_drawing
+from .terrain_lines import draw_contours, draw_shading, label_contours
+
+_INSET = 44
+_NO_HEIGHTS = "#f1d3cc"
+
+
+def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[str]) -> None:
+    """Write a PNG of the ground, boundary, features and cells, in the designer's coordinates."""
+    drawing, pen = map_drawing(site, len(site.features), _INSET)
+    relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
+    unknown = shapely.difference(site.boundary, site.terrain.outline)
+    lacking = unknown.area > 1e-3 * site.boundary.area
+    pen.areas(site.boundary, GROUND)
+    draw_shading(pen, relief, ground)
+    contours = draw_contours(pen, relief, ground)
+    if lacking:
+        pen.areas(unknown, _NO_HEIGHTS)
+    if cells is not None:
+        layers.draw_cell_lines(pen, cells, alpha=0.3)
+    layers.draw_features(pen, site, *FEATURES)
+    layers.draw_boundary(pen, site)
+    label_contours(pen, contours, ground, parts(unknown, 2))
+    _draw_coordinates(drawing, pen, site.coordinates.metres_per_unit)
+
+    drawing.title("The site", f"Coordinates in {site.coordinates.unit}")
+    drawing.figures(_figures(site, cells, relief))
+    entries = keys.site_entries(site, relief.interval)
+    view = shapely.box(*pen.bounds)
+    for number, feature in enumerate(site.features):
+        if not view.intersects(feature.geometry):
+            entries[number] = entries[number]._replace(figure="off the map")
+    if lacking:
+        entries.append(Entry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
+    drawing.key(("Key", "", entries), floor=drawing.down - MARGIN - 80)
+    save_png(drawing.image(), path)
+
+
+def _figures(site: Site, cells: Tessellation | None, relief: Relief) -> list[tuple[str, str]]:
+    west, south, east, north = site.boundary.bounds
+    figures = [
+        ("site", area_text(site.boundary.area, site.boundary.area >= keys.HECTARES_FROM)),
+        ("extent", f"{east - west:,.0f} × {north - south:,.0f} m"),
+        ("lowest ground", f"{relief.lowest:,.0f} m"),
+        ("highest ground", f"{relief.highest:,.0f} m"),
+    ]
+    if cells is not None:
+        figures += [("cells", f"{len(cells):,}"), ("cell size", f"{cells.size:,.1f} m")]
+    return figures
+
+
+def _draw_coordinates(drawing: Drawing, pen: Pen, metres_per_unit: float) -> None:
+    left, top = MARGIN + _INSET, MARGIN
+    across, down = pen.axes.bbox.size
+    drawing.box(left, top, across, down, "none", RULE)
+    west, south, east, north = np.array(pen.bounds) / metres_per_unit
+    step = round_step(190 * pen.pixel / metres_per_unit)
+    for value in np.arange(np.ceil(west / step), east / step) * step:
+        x = left + (value - west) / (east - west) * across
+        drawing.line([x, x], [top + down, top + down + 8], INK)
+        drawing.text(x, top + down + 28, f"{value + 0:,.12g}", 7, GREY, ha="center")
+    for value in np.arange(np.ceil(south / step), north / step) * step:
+        y = top + (north - value) / (north - south) * down
+        drawing.line([left - 8, left], [y, y], INK)
+        text = f"{value + 0:,.12g}"
+        drawing.text(left - 14, y, text, 7, GREY, rotation=90, ha="right", va="center")

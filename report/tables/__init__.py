@@ -1,0 +1,1 @@
+"""The schedule of areas, and figures for spreadsheets and JSON."""

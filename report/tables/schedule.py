@@ -1,0 +1,157 @@
+"""What schedule.xlsx says. To add a sheet, add a function to ``PAGES``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...cad_export.buildings import Buildings
+from ...core.run.result import Result
+from ...core.version import VERSION
+from .spreadsheet import LENGTH, RATIO, SHARE, WHOLE, Column, Figure, Page, write_pages
+
+MOST_LISTED = 20_000
+"""Beyond so many buildings, the schedule does not list them one by one."""
+
+
+def write_schedule(result: Result, buildings: Buildings, path: Path) -> None:
+    pages = (make(result, buildings) for make in PAGES)
+    write_pages(result.title, [page for page in pages if page], path)
+
+
+def _by_use(result: Result, buildings: Buildings) -> Page:
+    areas, uses = result.areas, result.plan.uses
+    site = areas["site_area_m2"]
+    rows = {name: dict(row) for name, row in areas["uses"].items()}
+    for row, count in zip(rows.values(), np.bincount(buildings.use, minlength=len(uses))):
+        row["buildings"] = int(count)
+    listed = list(rows.items())
+    if off := areas["cells"] - sum(row["cells"] for row in rows.values()):
+        rest = site - sum(row["area_m2"] for row in rows.values())
+        listed.append(("(no use)", {"cells": off, "area_m2": rest}))
+
+    def column(header: str, key: str, built_only: bool = False) -> Column:
+        shown = [None if built_only and r.get("kind") != "built" else r[key] for _, r in listed]
+        return Column(header, shown, WHOLE, total=True)
+
+    land, floor = column("Land (m²)", "area_m2"), column("Floor area (m²)", "floor_area_m2", True)
+    return Page(
+        "Schedule",
+        "Schedule of areas",
+        [
+            Column("Use", [name for name, _ in listed], colours=[use.colour for use in uses]),
+            Column("Kind", [row.get("kind") for _, row in listed]),
+            column("Cells", "cells"),
+            land,
+            _shares("Share of site", land),
+            column("Buildings", "buildings", True),
+            column("Footprint (m²)", "footprint_m2", True),
+            floor,
+            _shares("Share of floor", floor),
+            *([column("Dwellings", "dwellings", True)] if areas["dwellings"] else []),
+        ],
+        _site_figures(result, buildings),
+    )
+
+
+def _shares(header: str, column: Column) -> Column:
+    whole = sum(filter(None, column.values))
+    shares = [None if part is None or not whole else part / whole for part in column.values]
+    return Column(header, shares, SHARE, total=True)
+
+
+def _site_figures(result: Result, buildings: Buildings) -> list[Figure]:
+    areas, segments = result.areas, result.plan.segments
+    figures = [
+        Figure("Site area (ha)", areas["site_area_m2"] / 1e4, RATIO),
+        Figure("Floor area ratio", areas["far"], RATIO),
+        Figure("Coverage", areas["coverage"], SHARE),
+        Figure("Most storeys", int((buildings.level + buildings.storeys).max(initial=0)), WHOLE),
+    ]
+    if (new := ~segments.existing).any():
+        figures += [
+            Figure("New streets (m)", float(segments.lengths[new].sum()), WHOLE),
+            Figure("Steepest new street", float(segments.gradients[new].max()) / 100, SHARE),
+        ]
+    return figures
+
+
+def _by_storey(result: Result, buildings: Buildings) -> Page | None:
+    if not len(buildings):
+        return None
+    above = buildings.level + buildings.storeys
+    plates, uses = buildings.floor_areas / buildings.storeys, result.plan.uses
+    floors = np.array(
+        [
+            np.bincount(buildings.use, plates * ((buildings.level <= n) & (n < above)), len(uses))
+            for n in range(above.max())
+        ]
+    )
+    named = [(uses[index].name, floors[:, index]) for index in np.unique(buildings.use)]
+    columns = [
+        Column(f"{name} (m²)", [area or None for area in areas.tolist()], WHOLE, total=True)
+        for name, areas in [*named, ("All uses", floors.sum(axis=1))]
+    ]
+    storeys = Column("Storey", [_storey_name(level) for level in range(len(floors))])
+    return Page("Storeys", "Floor area by storey", [storeys, *columns])
+
+
+def _storey_name(level: int) -> str:
+    return f"Level {level}" if level else "Ground"
+
+
+def _by_building(result: Result, buildings: Buildings) -> Page | None:
+    if not 0 < len(buildings) <= MOST_LISTED:
+        return None
+    names = result.plan.uses.names
+    return Page(
+        "Buildings",
+        "Buildings, numbered as in the CAD files",
+        [
+            Column("Building", buildings.numbers.tolist(), "0"),
+            Column("Use", [names[index] for index in buildings.use]),
+            Column("Starts at", [_storey_name(level) for level in buildings.level]),
+            Column("Storeys", buildings.storeys.tolist(), WHOLE),
+            Column("Floor level (m)", buildings.floor.tolist(), LENGTH),
+            Column("Roof level (m)", buildings.top.tolist(), LENGTH),
+            Column("Floor area (m²)", buildings.floor_areas.tolist(), WHOLE, total=True),
+        ],
+        filters=True,
+    )
+
+
+def _brief(result: Result, buildings: Buildings) -> Page | None:
+    if not (lines := result.brief):
+        return None
+    missed = sum(not line.met for line in lines)
+    return Page(
+        "Brief",
+        f"The brief is not met: {missed} of {len(lines)} missed" if missed else "The brief is met",
+        [
+            Column("Line", [line.name for line in lines]),
+            Column("Wanted", [line.wanted for line in lines], LENGTH),
+            Column("Tolerance", [line.tolerance or None for line in lines], "0.000"),
+            Column("Achieved", [line.achieved for line in lines], LENGTH),
+            Column("Unit", [line.unit + (line.of and f" of {line.of}") for line in lines]),
+            Column("Verdict", [line.outcome for line in lines]),
+        ],
+    )
+
+
+def _notes(result: Result, buildings: Buildings) -> Page:
+    notes = [
+        "Floor area is gross: each building's outline, times its storeys. The base that reaches "
+        "down to sloping ground is not counted. Areas are measured in plan.",
+        "Floor area ratio and coverage are taken over the whole site, with streets and open space.",
+        "A building is one closed solid: an unbroken run of storeys.",
+        "Figures are shown rounded, so a column may seem not to add up to its total.",
+        f"Made by Terracell {VERSION} with seed {result.seed}.",
+    ]
+    if len(buildings) > MOST_LISTED:
+        notes.append("There are too many buildings to list here. cells.csv has them all.")
+    notes += [f"Warning: {warning}" for warning in result.warnings]
+    return Page("Notes", "How the areas are measured", [Column("Note", notes)])
+
+
+PAGES = (_by_use, _brief, _by_storey, _by_building, _notes)

@@ -1,0 +1,40 @@
+"""Writing the site files of an example."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ...core.geometry.shapes import Geometry, parts
+from ...core.site.terrain import Terrain
+
+
+def write_grid(path: Path, terrain: Terrain) -> None:
+    """An example's ground, as an ESRI ASCII grid. Its spacing must be square."""
+    (rows, columns), (x, y), size = terrain.heights.shape, terrain.origin, terrain.spacing[0]
+    header = (
+        f"ncols {columns}\nnrows {rows}\nxllcorner {x - size / 2:.10g}\n"
+        f"yllcorner {y - size / 2:.10g}\ncellsize {size:g}\nNODATA_value -9999"
+    )
+    np.savetxt(path, terrain.heights[::-1], fmt="%.2f", header=header, comments="")
+
+
+def write_drawing(path: Path, layers: Mapping[str, Geometry]) -> None:
+    """An example's points, lines and outlines, as a DXF in metres."""
+    from ezdxf.filemanagement import new
+
+    drawing = new()
+    space = drawing.modelspace()
+    for colour, (name, geometry) in enumerate(layers.items(), 1):
+        drawing.layers.add(name, color=colour)
+        on_layer = {"layer": name}
+        for point in parts(geometry, 0):
+            space.add_point((point.x, point.y), dxfattribs=on_layer)
+        for line in parts(geometry, 1):
+            space.add_lwpolyline(line.coords, "xy", dxfattribs=on_layer)
+        for polygon in parts(geometry, 2):
+            for ring in (polygon.exterior, *polygon.interiors):
+                space.add_lwpolyline(ring.coords[:-1], "xy", close=True, dxfattribs=on_layer)
+    drawing.saveas(path)

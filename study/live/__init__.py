@@ -1,0 +1,1 @@
+"""A study that runs again as its files are saved."""

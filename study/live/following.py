@@ -1,0 +1,69 @@
+"""Following a study's files as they are saved."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from ...core.errors import InputError
+from ...readers.tables.csv_folder import csv_files
+from ..paths import file_stamps, workbook_path
+from ..study import Study
+
+T = TypeVar("T")
+
+
+class Followed(Generic[T]):
+    """What ``load`` makes of some files, made again after each save.
+
+    A half-saved or faulty file leaves the last good ``value``, and its ``error``.
+    """
+
+    def __init__(self, files: Callable[[], list[Path]], load: Callable[[], T]) -> None:
+        self._files, self._load = files, load
+        self._stamps: object = None
+        self.value: T | None = None
+        self.error: InputError | None = None
+
+    def stale(self) -> bool:
+        """Whether the files have changed since they were read."""
+        return file_stamps(self._files()) != self._stamps
+
+    def refresh(self) -> bool:
+        """Read the files if they have changed. Returns whether there is a new value."""
+        stamps = file_stamps(self._files())
+        if stamps == self._stamps:
+            return False
+        try:
+            self.value, self.error = self._load(), None
+        except InputError as error:
+            self.error = error
+        # Loading may name more files. One saved during the load keeps its older stamp.
+        before = {stamp[0]: stamp for stamp in stamps}
+        self._stamps = [before.get(stamp[0], stamp) for stamp in file_stamps(self._files())]
+        return self.error is None
+
+
+def workbook_files(path: Path) -> list[Path]:
+    return csv_files(path) if path.is_dir() else [path]
+
+
+def follow_study(
+    path: str | os.PathLike[str], settings: Mapping[str, object] | None = None
+) -> Followed[Study]:
+    """A study with its ground made, which is kept for as long as the site does not change."""
+    book = workbook_path(path)
+    site_files: list[Path] = []
+
+    def load() -> Study:
+        study = Study(book, settings)
+        site_files[:] = study.site_files()
+        if followed.value is not None:
+            study.reuse_ground(followed.value)
+        study.ground()
+        return study
+
+    followed: Followed[Study] = Followed(lambda: [*workbook_files(book), *site_files], load)
+    return followed

@@ -1,0 +1,1 @@
+"""One study run under many seeds and settings, and compared."""

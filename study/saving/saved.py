@@ -1,0 +1,102 @@
+"""Saving a run, to carry it on later.
+
+A saved run is a zip of ``run.json`` and ``arrays.bin``; see ``packing``. It holds its own site,
+cells and rules, so it opens without the study's files.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from shapely.errors import ShapelyError
+
+from ...cad_export.settings import ExportSettings
+from ...core.errors import InputError
+from ...core.run.simulation import Simulation
+from ...core.run.snapshot import restore, snapshot
+from ...core.version import VERSION
+from ..replacing import replacing
+from .packing import Packer, unpack
+
+FORMAT = "terracell run"
+FORMAT_VERSION = 1
+MOST_BYTES = 4 * 2**30
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, ShapelyError, AttributeError, LookupError,
+    NotImplementedError, RuntimeError, TypeError, ValueError,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    simulation: Simulation
+    title: str = "Terracell study"
+    export: ExportSettings = ExportSettings()
+
+
+def save_run(simulation: Simulation, path: str | os.PathLike[str]) -> None:
+    """Save a simulation as it stands. An earlier saved run at ``path`` is replaced."""
+    write_saved(SavedRun(simulation), Path(path))
+
+
+def load_run(path: str | os.PathLike[str]) -> Simulation:
+    """A saved simulation, which goes on exactly as it would have."""
+    return read_saved(Path(path)).simulation
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to save over anything but a saved run."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            archive.getinfo("run.json")
+    except (OSError, zipfile.BadZipFile, KeyError):
+        if path.exists():
+            raise InputError(path, "It is not a saved run.", "Save under another name.") from None
+
+
+def write_saved(saved: SavedRun, path: Path) -> None:
+    check_replaceable(path)
+    packer = Packer()
+    content = {
+        "format": FORMAT,
+        "format version": FORMAT_VERSION,
+        "written by": VERSION,
+        "title": saved.title,
+        "export": packer.pack(vars(saved.export)),
+        "run": packer.pack(snapshot(saved.simulation)),
+    }
+    with (
+        replacing(path.parent) as scratch,
+        zipfile.ZipFile(scratch / path.name, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        archive.writestr("run.json", json.dumps(content, allow_nan=False))
+        archive.writestr("arrays.bin", packer.block)
+
+
+def read_saved(path: Path) -> SavedRun:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MOST_BYTES:
+                problem = f"It unpacks to more than the limit of {MOST_BYTES // 2**30} GB."
+                raise InputError(path, problem, "Run its study again.")
+            content = json.loads(archive.read("run.json"))
+            if content["format"] == FORMAT and content["format version"] > FORMAT_VERSION:
+                problem = f"It was saved by a newer Terracell ({content['written by']})."
+                raise InputError(path, problem, "Update Terracell to open it.")
+            block = archive.read("arrays.bin")
+        export = ExportSettings(**unpack(content["export"], block))
+        return SavedRun(restore(unpack(content["run"], block)), content["title"], export)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(
+            path, f"It cannot be read ({error.strerror}).", "Check the path."
+        ) from None
+    except _DAMAGE as error:
+        mend = "Expected a file that 'terracell run --save' wrote."
+        raise InputError(path, "It is not a saved run, or it is damaged.", mend) from error

@@ -1,0 +1,1 @@
+"""From the Site and Features sheets to a site and its cells."""

@@ -1,0 +1,146 @@
+"""Opening each file that the Site and Features sheets name, once, and in one frame."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ...core.errors import Audit, InputError, placed
+from ...meshes.cells.kinds import CELL_KINDS
+from ...readers.formats.drawing import Drawing, Layer, names
+from ...readers.formats.rasters import Raster
+from ...readers.formats.reading import read_site_file
+from ...readers.georeference.frame import Frame, settle
+from ...readers.georeference.placement import box_text
+from ...readers.georeference.source import Source
+from ...readers.layers.attributes import with_heights
+from ...readers.layers.choice import chosen_layers
+from ...readers.layers.strays import far_off, small_and_far
+from ..paths import located
+from .settings import FeatureRow, SiteSettings
+
+
+@dataclass(frozen=True)
+class Request:
+    """A file that is asked for, and what for."""
+
+    role: str
+    file: str
+    layers: str = ""
+    layers_setting: str = ""
+    row: FeatureRow | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A request, with its file open."""
+
+    request: Request
+    source: Source
+    chosen: list[Layer]
+    """In the file's own coordinates."""
+
+    @property
+    def path(self) -> Path:
+        return self.source.file.path
+
+    @property
+    def drawing(self) -> Drawing:
+        file = self.source.file
+        if isinstance(file, Drawing):
+            return file
+        problem = f"It is a raster, and the {self.request.role} needs lines or outlines."
+        mend = (
+            "Under 'attribute', write 'value'." if self.request.row else "Give it as the terrain."
+        )
+        raise InputError(self.path, problem, mend)
+
+    def layers(self) -> list[Layer]:
+        """In the site's metres."""
+        return [layer.moved(self.source.placement) for layer in self.chosen]
+
+    def described(self, finding: str, used: Sequence[Layer] = ()) -> list[str]:
+        """What was made of it, for ``terracell check``."""
+        file, role = self.source.file, self.request.role
+        how = f"{file.format}, {self.source.placement}"
+        lines = [f"{role[0].upper()}{role[1:]}: {self.path.name} ({how})", f"  {finding}"]
+        if isinstance(file, Drawing) and (len(file.layers) > 1 or file.format == "DXF"):
+            taken = {layer.name for layer in used}
+            ignored = [layer for name, layer in file.layers.items() if name not in taken]
+            lines.append(f"  layers used: {names(used)}; ignored: {names(ignored) or 'none'}")
+        return lines
+
+    @property
+    def extent(self) -> str:
+        return box_text(self.source.box)
+
+
+def requests(settings: SiteSettings, features: Sequence[FeatureRow]) -> list[Request]:
+    cells = "" if settings.cells in CELL_KINDS else settings.cells
+    asked = [
+        Request("terrain", settings.terrain, settings.terrain_layers, "terrain layers"),
+        Request("boundary", settings.boundary, settings.boundary_layers, "boundary layers"),
+        Request("cells", cells, settings.cell_layers, "cell layers"),
+        *(Request(f"feature '{row.name}'", row.file, row.layers, row=row) for row in features),
+    ]
+    return [request for request in asked if request.file]
+
+
+def open_inputs(
+    folder: Path,
+    settings: SiteSettings,
+    asked: Sequence[Request],
+    places: Mapping[str, str],
+    audit: Audit,
+) -> tuple[list[Input], Frame]:
+    """The inputs that could be opened, placed in one frame. The faults go to ``audit``."""
+    files: dict[Path, Drawing | Raster | None] = {}
+    sources: dict[Path, Source] = {}
+    inputs = []
+    for request in asked:
+        path = located(folder, request.file)
+        place = request.row.source if request.row else places.get(request.layers_setting, "")
+        with audit.at(path):
+            if path not in files:
+                files[path] = None
+                files[path] = read_site_file(path, settings.point_order)
+            if (file := files[path]) is None:
+                continue
+            with placed(place or path):
+                chosen = chosen_layers(file, request.layers) if isinstance(file, Drawing) else []
+            if request.role == "terrain" and isinstance(file, Drawing):
+                chosen = with_heights(file, chosen, settings.height_attribute)
+            if path not in sources:
+                sources[path] = _source(file, chosen, request.role == "terrain")
+            inputs.append(Input(request, sources[path], chosen))
+    try:
+        with placed(places.get("coordinate system", "")):
+            stated = (settings.units, settings.height_units, settings.coordinate_system)
+            return inputs, settle(list(sources.values()), *stated)
+    except InputError as error:
+        raise InputError.of([*audit.faults, *error.faults]) from None
+
+
+def _source(file: Drawing | Raster, chosen: Sequence[Layer], is_terrain: bool) -> Source:
+    if isinstance(file, Raster):
+        plan, relief, order = file.corners, 0.0, ""
+        if is_terrain and not file.crs and abs(file.to_map[0, 0]) >= 100:
+            values = file.window()[0]
+            relief = float(np.ptp(values[values > -9000])) if (values > -9000).any() else 0.0
+    else:
+        points = np.concatenate([layer.vertices for layer in chosen])
+        if not is_terrain and not any(layer.meshes for layer in chosen):
+            shapes = np.array([shape for layer in chosen for shape in layer.shapes], dtype=object)
+            if (sizes := shapely.area(shapely.envelope(shapes))).any():
+                main = shapes[~small_and_far(shapes, sizes)]
+                points = shapely.get_coordinates(main, include_z=True)
+        if is_terrain and np.count_nonzero(points[:, 2]) > 20:
+            points = points[points[:, 2] != 0]
+        points = points[~far_off(points[:, :2])]
+        plan, relief, order = points[:, :2], float(np.ptp(points[:, 2])), file.order_in_doubt
+    box = np.array([plan.min(axis=0), plan.max(axis=0)])
+    return Source(file, box, relief, is_terrain, order)

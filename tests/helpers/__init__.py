@@ -1,0 +1,1 @@
+"""What the tests share: small studies, checks, slow references and stand-ins."""

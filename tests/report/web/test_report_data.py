@@ -1,0 +1,102 @@
+import re
+
+import numpy as np
+import pytest
+from helpers.drawn import plan_of, result_of
+from helpers.grounds import flat_grid
+from helpers.reports import data_of, written
+from helpers.small_study import everywhere, simulate
+
+from terracell.cad_export.settings import ExportSettings
+from terracell.core.run.history import History
+from terracell.core.site.tessellation import Tessellation
+from terracell.report.web import ground, pages, reasons, run, three
+from terracell.report.web.frames import kept_frames
+from terracell.report.web.shell import page
+
+
+@pytest.fixture(scope="module")
+def report(hillside_result, tmp_path_factory):
+    return written(hillside_result, tmp_path_factory.mktemp("report"))
+
+
+def test_the_demos_report_is_under_10_mb_and_holds_no_path_of_this_machine(report, hillside):
+    assert report.stat().st_size < 10e6
+    assert hillside.folder.parent.name not in report.read_text(encoding="utf-8")
+
+
+def test_three_js_comes_whole_with_its_licence_and_nothing_of_the_viewer_round_it():
+    library = three.three_js()
+    assert "Three.js Authors" in library[:200]
+    assert "WebGLRenderer" in library
+    assert not re.search("</script|<!--|Trackball", library)
+
+
+def test_the_changes_played_forward_give_every_frame(report, hillside_result):
+    history = data_of(report)["run"]["history"]
+    use, ends = history["first"].copy(), [0, *history["ends"]]
+    assert len(history["frames"]) == len(hillside_result.history)
+    for start, end, expected in zip(ends, ends[1:], hillside_result.history):
+        use[history["cells"][start:end]] = history["uses"][start:end]
+        assert (use == expected).all()
+
+
+@pytest.mark.parametrize("count", [40, 41, 1000])
+def test_a_history_too_busy_to_keep_whole_is_true_at_the_frames_that_it_keeps(count):
+    plans = np.random.default_rng(1).integers(-1, 3, (count, 50)).astype(np.int16)
+    history = History(plans[0])
+    for use in plans[1:]:
+        history.record(use)
+    frames, changes = kept_frames(history, most=600)
+    assert (frames[0], frames[-1]) == (0, count - 1)
+    assert sum(len(cells) for cells, _ in changes) <= 600
+    use = plans[0].copy()
+    for frame, (cells, uses) in zip(frames[1:], changes):
+        use[cells] = uses
+        assert (use == plans[frame]).all()
+    assert len(frames) == len(changes) + 1
+
+
+def test_a_measure_is_in_the_report_only_if_it_is_asked_for(report, hillside_result, tmp_path):
+    def names(path):
+        data = data_of(path)
+        return {view["name"] for part in ("ground", "run") for view in data[part]["views"]}
+
+    assert {"slope", "storeys", "frame settled", "fitness for garden"} <= names(report)
+    asked = written(hillside_result, tmp_path, ExportSettings(colour_by="Local density"))
+    assert names(asked) - names(report) == {"local density"}
+
+
+def test_the_schedule_has_the_floor_area_of_the_run(report, hillside_result):
+    columns = {item["header"]: item for item in data_of(report)["run"]["schedule"][0]["columns"]}
+    assert columns["Floor area (m²)"]["total"] == f"{hillside_result.areas['floor_area_m2']:,.0f}"
+
+
+def test_a_run_too_large_for_a_browser_is_simplified_and_says_so(tmp_path, monkeypatch):
+    for module in (ground, pages, run):
+        monkeypatch.setattr(module, "MOST_OUTLINED", 20)
+    monkeypatch.setattr(ground, "_SQUARES", 2000)
+    monkeypatch.setattr(run, "MOST_SOLIDS", 1)
+    site, grid = flat_grid(7, 7)
+    spots = [(*grid.centres[cell], 0) for cell in (3, 30)]
+    data = data_of(written(result_of(plan_of(site, Tessellation(grid.polygons), spots)), tmp_path))
+    assert set(data["ground"]["cells"]["grid"]["cell"]) - {-1} == set(range(49))
+    assert not len(data["run"]["solids"]["cell"])
+    squares, flat = data["run"]["limits"]
+    assert "small squares" in squares
+    assert "2 buildings are too many" in flat
+
+
+def test_too_many_reasons_are_left_out_but_those_of_one_cell_can_be_had(monkeypatch):
+    monkeypatch.setattr(reasons, "MOST_AMOUNTS", 10)
+    result = simulate(everywhere("house", 0.25), frames=2).solve()
+    assert not reasons.reasons_data(result)["whole"]
+    one = reasons.reasons_data(result, only=5)
+    assert (one["cells"].tolist(), one["amounts"].tolist()) == ([5], [0.25])
+
+
+def test_no_text_can_close_the_element_that_holds_the_data():
+    text = "</script><!--<script>\u2028\ud800"
+    html = page(text, "", {text: [text, float("nan")]})
+    assert html.count("<script") == html.count("</script>") == 2
+    assert data_of(html.encode()) == {text: [text, None]}

@@ -1,0 +1,90 @@
+"""Outputs replace their predecessors only when all are whole."""
+
+import os
+
+import pytest
+
+from terracell.cad_export.settings import ExportSettings
+from terracell.core import OutputError
+from terracell.core.progress import silent
+from terracell.study import Study, new_study, write_outputs
+from terracell.study.outputs import writing as output
+from terracell.study.processes import ProcessPool
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    for name in ("a.txt", "c.txt", "streets.csv", "summary.json", "mine.txt"):
+        (tmp_path / name).write_text("old")
+    return contents(tmp_path)
+
+
+def use_outputs(monkeypatch, last=lambda result, settings, path: path.write_text("new")):
+    def write(result, settings, path):
+        path.write_text("new")
+
+    files = [output.Output(name, "", write) for name in ("a.txt", "b.txt")]
+    files += [
+        output.Output("c.txt", "", last),
+        output.Output("streets.csv", "", write, lambda *_: False),
+    ]
+    monkeypatch.setattr(output, "outputs", lambda: files)
+
+
+def test_a_run_replaces_its_own_files_and_clears_its_stale_ones(tmp_path, earlier, monkeypatch):
+    use_outputs(monkeypatch)
+    write_outputs(None, tmp_path)
+    new = dict.fromkeys(("a.txt", "b.txt", "c.txt"), "new")
+    assert contents(tmp_path) == {**new, "summary.json": "old", "mine.txt": "old"}
+
+
+def test_a_file_of_the_users_is_not_taken_for_a_stale_output(tmp_path, monkeypatch):
+    (tmp_path / "streets.csv").write_text("mine")
+    use_outputs(monkeypatch)
+    write_outputs(None, tmp_path)
+    assert contents(tmp_path)["streets.csv"] == "mine"
+
+
+@pytest.mark.parametrize("error", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_failed_run_leaves_the_earlier_outputs(tmp_path, earlier, monkeypatch, error):
+    def fail(result, settings, path):
+        path.write_text("ha")
+        raise error
+
+    use_outputs(monkeypatch, fail)
+    with pytest.raises((OutputError, KeyboardInterrupt)):
+        write_outputs(None, tmp_path)
+    assert contents(tmp_path) == earlier
+
+
+def test_a_file_held_open_leaves_the_earlier_outputs(tmp_path, earlier, monkeypatch):
+    replace = os.replace
+
+    def as_on_windows(source, target):
+        if target == tmp_path / "c.txt":
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    use_outputs(monkeypatch)
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    with pytest.raises(OutputError, match=r"c\.txt: .*close it"):
+        write_outputs(None, tmp_path)
+    assert contents(tmp_path) == earlier
+
+
+def test_pictures_drawn_by_another_process_are_the_same_and_outlive_its_crash(tmp_path):
+    result = Study(new_study("hillside", tmp_path, settings={"cell size": 40})).run(
+        tmp_path / "here"
+    )
+    with ProcessPool(1) as other:
+        output.write_beside(other, result, tmp_path / "there", ExportSettings(), silent)
+        assert other.submit(eval, "'matplotlib' in __import__('sys').modules").result()
+        other.submit(exec, "import os, pickle; pickle.loads = lambda packed: os._exit(1)").result()
+        output.write_beside(other, result, tmp_path / "crashed", ExportSettings(), silent)
+        assert not other.submit(eval, "'matplotlib' in __import__('sys').modules").result()
+    for name in ("plan.png", "massing.png", "histomap.png"):
+        assert len({(tmp_path / f / name).read_bytes() for f in ("here", "there", "crashed")}) == 1

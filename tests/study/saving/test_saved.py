@@ -1,0 +1,100 @@
+import json
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers.small_study import everywhere, simulate
+
+from terracell.core import InputError
+from terracell.core.stage import models
+from terracell.study import Study, load_run, save_run
+from terracell.study.saving.packing import value_types
+
+
+@pytest.fixture
+def saved(tmp_path):
+    save_run(simulate(everywhere("house")), tmp_path / "run.terracell")
+    return tmp_path / "run.terracell"
+
+
+def rewrite(path, edit):
+    with zipfile.ZipFile(path) as archive:
+        text, block = archive.read("run.json").decode(), archive.read("arrays.bin")
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("run.json", edit(text))
+        archive.writestr("arrays.bin", block)
+
+
+def test_pins_and_the_order_of_streets_survive(tmp_path):
+    simulation = simulate(everywhere("house"))
+    simulation.pin(3, "tower")
+    simulation.plan.streets = streets = nx.Graph()
+    streets.add_nodes_from(range(6), xyz=np.zeros(3))
+    streets.add_edges_from(
+        [(4, 5), (2, 4), (0, 4), (0, 2), (3, 2), (1, 0)], width=4.0, path=np.eye(3)
+    )
+    save_run(simulation, tmp_path / "run")
+    loaded = load_run(tmp_path / "run")
+    assert loaded.pins == {3: "tower"}
+    assert [list(loaded.plan.streets[n]) for n in range(6)] == [list(streets[n]) for n in range(6)]
+
+
+def test_a_newer_format_asks_for_an_update(saved):
+    rewrite(saved, lambda text: json.dumps({**json.loads(text), "format version": 99}))
+    with pytest.raises(InputError, match="Update Terracell"):
+        load_run(saved)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_bytes(b""),
+        lambda path: path.write_bytes(path.read_bytes()[:900]),
+        lambda path: rewrite(path, lambda text: text.replace('"<f8"', '"|O"')),
+        lambda path: rewrite(path, lambda text: text.replace('"SitePush"', '"Simulation"')),
+        lambda path: rewrite(path, lambda text: text.replace('"turns"', '"twists"')),
+    ],
+)
+def test_a_damaged_file_gets_a_message(saved, damage):
+    damage(saved)
+    with pytest.raises(
+        InputError, match=r"run\.terracell: It is not a saved run, or it is damaged"
+    ):
+        load_run(saved)
+
+
+def test_saving_replaces_a_saved_run_and_nothing_else(saved, tmp_path):
+    save_run(load_run(saved), saved)
+    (tmp_path / "study.xlsx").write_text("mine")
+    with pytest.raises(InputError, match="Save under another name"):
+        save_run(load_run(saved), tmp_path / "study.xlsx")
+    assert (tmp_path / "study.xlsx").read_text() == "mine"
+
+
+def test_every_kind_of_rule_can_be_saved():
+    kinds = {kind for model in models().values() for kind in model.reads}
+    assert kinds <= set(value_types().values())
+
+
+def test_a_run_saved_in_format_1_opens_whole_and_carries_on():
+    """The file stands for users' files. Never write it again."""
+    simulation = load_run(Path(__file__).parents[1] / "format_1.terracell")
+    result = simulation.result()
+    assert (simulation.frame, simulation.pins, len(result.plan.cells)) == (45, {3: "garden"}, 168)
+    assert result.areas["floor_area_m2"] == pytest.approx(22946.85, abs=1)
+    assert result.plan.segments.lengths.sum() == pytest.approx(529.862)
+    assert [line.met for line in simulation.solve().brief] == [True] * 10
+
+
+def test_a_run_and_a_workbook_of_format_1_with_the_other_models_open_whole():
+    """The run was saved from the workbook. Never write either again."""
+    path = Path(__file__).parents[1] / "format_1_models.terracell"
+    simulation, book = load_run(path), Study(path.with_suffix(".xlsx")).workbook
+    assert (simulation.rules, simulation.specs, book.warnings) == (book.rules, book.stages, ())
+    result = simulation.result()
+    assert [item["frames"] for item in result.summary()["stages"]] == [3] * 10
+    assert result.areas["floor_area_m2"] == pytest.approx(41804.35, abs=1)
+    assert result.plan.segments.lengths.sum() == pytest.approx(309.8084)
+    assert simulation.solve().areas["uses"]["retail"]["cells"] == 3
