@@ -11,7 +11,7 @@ from trials import example, flock_effect, started
 from terracell.core.site.site import Site
 from terracell.core.site.terrain import Terrain
 from terracell.meshes.cells.kinds import make_cells
-from terracell.study.site.loading import Ground
+from terracell.study.site.loading import LoadedSite
 
 FRAMES = 150
 
@@ -27,7 +27,7 @@ def enlarged(site, times):
     terrain = Terrain(old.heights * scale, origin, spacing, grown(old.outline))
     features = tuple(replace(item, geometry=grown(item.geometry)) for item in site.features)
     site = Site(terrain, grown(site.boundary), features)
-    return Ground(site, make_cells(site, "grid", 10))
+    return LoadedSite(site, make_cells(site, "grid", 10))
 
 
 def frame_ms(study, ground, agents):

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from terracell.report.graphics.drawing import pixels_of
+from terracell.report.graphics.poster import pixels_of
 
 
 def rewrite(page: Path, introduction: str, names: Sequence[str], fresh: Mapping[str, str]) -> None:

@@ -13,7 +13,7 @@ from terracell.core.site.site import Feature, Site
 from terracell.core.site.terrain import Terrain
 from terracell.meshes.cells.kinds import make_cells
 from terracell.study.examples.village import USES
-from terracell.study.site.loading import Ground
+from terracell.study.site.loading import LoadedSite
 
 CHANCES = (0.2, 0.3, 0.35, 0.4, 0.45)
 
@@ -22,7 +22,7 @@ def collapse(picture):
     """The median share of 61 × 61 cells that grows from one seed, at each chance of closing."""
     box, well = shapely.box(0, 0, 610, 610), shapely.Point(305, 305)
     site = Site(Terrain.flat(box), box, (Feature("well", well, use="access"),))
-    ground = Ground(site, make_cells(site, "grid", 10))
+    ground = LoadedSite(site, make_cells(site, "grid", 10))
     study = example("village", cells="grid")
     study.workbook = replace(study.workbook, rules=replace(study.workbook.rules, rows=()))
     settings = {"agents": 0, "frames": 1000, "green_use": ""}

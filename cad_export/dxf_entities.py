@@ -8,8 +8,8 @@ from typing import Any, TextIO
 import numpy as np
 
 from ..core.arrays import Floats
+from .coordinates import FileCoordinates
 from .geometry import Mesh
-from .placement import Placement
 
 APPLICATION = "TERRACELL"
 """The name under which XDATA is kept."""
@@ -40,7 +40,12 @@ class Entities:
     """Takes geometry in metres."""
 
     def __init__(
-        self, file: TextIO, owner: str, first_handle: int, placement: Placement, polyfaces: bool
+        self,
+        file: TextIO,
+        owner: str,
+        first_handle: int,
+        placement: FileCoordinates,
+        polyfaces: bool,
     ) -> None:
         self.next_handle = first_handle
         self._write, self._owner = file.write, owner

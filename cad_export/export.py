@@ -6,10 +6,10 @@ from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from ..core.run.result import Result
-from .buildings import Buildings
-from .placement import Placement
+from .coordinates import FileCoordinates
 from .scene import Scene
 from .settings import ExportSettings
+from .solids import WrittenSolids
 from .tables import ShapeTable, cell_table
 
 
@@ -22,8 +22,8 @@ class Export:
         self.settings = settings
 
     @cached_property
-    def buildings(self) -> Buildings:
-        return Buildings.of(self._massing, self.settings)
+    def buildings(self) -> WrittenSolids:
+        return WrittenSolids.of(self._massing, self.settings)
 
     @cached_property
     def scene(self) -> Scene:
@@ -31,9 +31,9 @@ class Export:
         return Scene.of(self._plan, self.buildings, local_origin=local, title=self._title)
 
     @property
-    def placement(self) -> Placement:
+    def placement(self) -> FileCoordinates:
         """Of the CAD files. The tables stay in the site's own coordinates."""
-        return Placement.of(self._plan.site, self.settings.local_origin)
+        return FileCoordinates.of(self._plan.site, self.settings.local_origin)
 
     @property
     def cells(self) -> ShapeTable:

@@ -14,8 +14,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core.scheme.plan import Plan
 from ..core.settings.words import distinct
+from .coordinates import FileCoordinates
 from .export import Export
-from .placement import Placement
 from .tables import ShapeTable, building_table, street_table
 
 
@@ -33,7 +33,7 @@ def write_geopackage(plan: Plan, export: Export, path: Path) -> None:
     tables |= {name: table for name, table in others.items() if len(table.shapes)}
     try:
         for name, table in tables.items():
-            _write_layer(table, name, Placement.of(plan.site), path)
+            _write_layer(table, name, FileCoordinates.of(plan.site), path)
     except (DataLayerError, DataSourceError) as error:
         raise OSError(errno.EIO, f"{path.name} could not be saved: {error}") from error
 
@@ -53,7 +53,7 @@ def _features(plan: Plan) -> ShapeTable:
     return ShapeTable(columns, shapely.force_2d(shapes))
 
 
-def _write_layer(table: ShapeTable, name: str, placement: Placement, path: Path) -> None:
+def _write_layer(table: ShapeTable, name: str, placement: FileCoordinates, path: Path) -> None:
     _, examples = np.unique(shapely.get_type_id(table.shapes), return_index=True)
     kinds = [shape.geom_type + " Z" * shape.has_z for shape in table.shapes[examples]] or [
         "Polygon"

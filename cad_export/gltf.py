@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.version import VERSION
+from .coordinates import FileCoordinates
 from .geometry import Mesh, Polylines, Solids
-from .placement import Placement
 from .scene import Colour, Scene
 
 _LINES, _TRIANGLES = 1, 4
@@ -21,7 +21,7 @@ _FLOAT, _UNSIGNED_INT = 5126, 5125
 _VERTEX_BUFFER, _INDEX_BUFFER = 34962, 34963
 
 
-def write_glb(scene: Scene, local: Placement, path: Path) -> None:
+def write_glb(scene: Scene, local: FileCoordinates, path: Path) -> None:
     """glTF is in metres with y up, and in single precision, so it needs a ``local`` origin."""
     origin = np.array([*local.offset, 0.0]) * local.unit
     tables: dict[str, list[Any]] = defaultdict(list)

@@ -14,9 +14,9 @@ import rhino3dm
 
 from ..core.arrays import Floats
 from ..core.version import VERSION
+from .coordinates import FileCoordinates
 from .geometry import Mesh, Polylines, Solids, records
 from .names import rhino_names
-from .placement import Placement
 from .scene import Scene
 
 _FILE_VERSION = 7
@@ -78,7 +78,9 @@ def _add_layers(model: Any, scene: Scene) -> dict[tuple[str, ...], int]:
     return indices
 
 
-def _shapes(content: Solids | Mesh | Polylines, place: Placement, meshes: bool) -> Iterator[Any]:
+def _shapes(
+    content: Solids | Mesh | Polylines, place: FileCoordinates, meshes: bool
+) -> Iterator[Any]:
     if isinstance(content, Mesh):
         yield _mesh(content, place)
     elif isinstance(content, Polylines):
@@ -112,7 +114,7 @@ def _extrusion(rings: list[Floats], bottom: float, top: float) -> Any:
     return solid
 
 
-def _mesh(mesh: Mesh, place: Placement) -> Any:
+def _mesh(mesh: Mesh, place: FileCoordinates) -> Any:
     result = rhino3dm.Mesh()
     # `Vertices.Add` would round to single precision: half a metre, at a northing of 5,917,000.
     add_vertex, add_face = result.Vertices.AddPoint3d, result.Faces.AddFace

@@ -13,11 +13,11 @@ from ..core.arrays import Floats, Shapes
 from ..core.geometry.shapes import Geometry, linework, parts
 from ..core.scheme.plan import Plan
 from ..core.site.terrain import Terrain
-from .buildings import Buildings
+from .coordinates import FileCoordinates
 from .geometry import Mesh, Polylines, Solids
 from .ground import carpet, on_ground, surface, thinned
 from .long_lines import long_lines
-from .placement import Placement
+from .solids import WrittenSolids
 
 Colour = tuple[int, int, int]
 
@@ -51,14 +51,14 @@ class Scene:
     """Geometry is in metres, as in the core. ``placement`` takes it to a file's coordinates."""
 
     layers: tuple[Layer, ...]
-    placement: Placement
+    placement: FileCoordinates
     title: str = ""
 
     @classmethod
     def of(
         cls,
         plan: Plan,
-        buildings: Buildings,
+        buildings: WrittenSolids,
         *,
         local_origin: bool = False,
         title: str = "",
@@ -78,7 +78,7 @@ class Scene:
             Layer(("Terrain",), _TERRAIN, surface(site.boundary, ground)),
         ]
         filled = tuple(layer for layer in layers if len(layer.content))
-        return cls(filled, Placement.of(site, local_origin), title)
+        return cls(filled, FileCoordinates.of(site, local_origin), title)
 
     @cached_property
     def bounds(self) -> Floats:
@@ -99,7 +99,7 @@ def _extremes(content: Solids | Mesh | Polylines) -> Floats:
     return content.vertices if isinstance(content, Mesh) else content.points
 
 
-def massing_layers(plan: Plan, buildings: Buildings) -> Iterator[Layer]:
+def massing_layers(plan: Plan, buildings: WrittenSolids) -> Iterator[Layer]:
     """The solids of each use, without the cost of the ground."""
     for index in np.unique(buildings.use):
         rows, use = np.flatnonzero(buildings.use == index), plan.uses[index]

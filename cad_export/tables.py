@@ -15,9 +15,9 @@ from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
 from ..core.settings.values import guarded
 from ..core.settings.words import distinct
-from .buildings import Buildings
+from .coordinates import FileCoordinates
 from .geometry import Columns
-from .placement import Placement
+from .solids import WrittenSolids
 
 _ROWS_AT_ONCE = 20_000
 
@@ -30,7 +30,7 @@ class ShapeTable:
     shapes: Shapes
 
 
-def cell_table(plan: Plan, massing: Massing, buildings: Buildings) -> ShapeTable:
+def cell_table(plan: Plan, massing: Massing, buildings: WrittenSolids) -> ShapeTable:
     numbers = np.full(len(plan.cells), "", dtype=object)
     for cell, number in zip(massing.cell.tolist(), buildings.numbers[buildings.of_solid].tolist()):
         numbers[cell] = f"{numbers[cell]} {number}".lstrip()
@@ -50,7 +50,7 @@ def cell_table(plan: Plan, massing: Massing, buildings: Buildings) -> ShapeTable
     return ShapeTable({**columns, **dict(zip(names, conditions.values()))}, plan.cells.polygons)
 
 
-def building_table(plan: Plan, buildings: Buildings) -> ShapeTable:
+def building_table(plan: Plan, buildings: WrittenSolids) -> ShapeTable:
     columns = {
         "building": buildings.numbers,
         "use": np.array(plan.uses.names, dtype=object)[buildings.use],
@@ -78,7 +78,7 @@ def street_table(plan: Plan) -> ShapeTable:
     return ShapeTable(columns, segments.lines)
 
 
-def write_csv(table: ShapeTable, placement: Placement, path: Path) -> None:
+def write_csv(table: ShapeTable, placement: FileCoordinates, path: Path) -> None:
     """UTF-8, behind a byte order mark where Excel would misread the text without one."""
     texts = [
         text for v in table.columns.values() if v.dtype.kind in "OU" for text in set(v.tolist())

@@ -17,7 +17,7 @@ from ..core.site.site import Feature, Site
 from ..core.site.tessellation import Tessellation
 from ..study.saving.saved import read_saved
 from .staging import stage_specs
-from .wires import Book, Cells, Frame, Pin, StageEdit
+from .wires import Book, Cells, Pin, RunState, StageEdit
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Player:
         """Features that the workbook lists and the cells lack."""
         self._tried: Setup | None = None
         self._own = ("Terracell study", ExportSettings(), Path.home())
-        self._frame: Frame | None = None
+        self._frame: RunState | None = None
 
     def take(self, setup: Setup, *, afresh: bool = False) -> None:
         """Follow new inputs. Faulty ones leave the run as it was, and their ``error``."""
@@ -87,12 +87,12 @@ class Player:
         except InputError as error:
             self.halt, self._frame = error, None
 
-    def frame(self, playing: bool) -> Frame | None:
+    def frame(self, playing: bool) -> RunState | None:
         if self.simulation is not None and (self._frame is None or self._frame.playing != playing):
             book = self.setup.book
             own = (book.title, book.workbook.export, book.folder) if book else self._own
             notes = book.workbook.warnings if book else ()
-            self._frame = Frame(self.simulation, *own, notes, playing)
+            self._frame = RunState(self.simulation, *own, notes, playing)
         return self._frame
 
     def _start(self, setup: Setup) -> None:

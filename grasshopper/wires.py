@@ -65,7 +65,7 @@ class Pin:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class RunState:
     """On a ``run`` wire: the run as it stands. A new one is made only when it has changed."""
 
     simulation: Simulation

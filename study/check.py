@@ -14,7 +14,7 @@ from ..core.scheme.plan import Plan
 from ..core.site.site import Site
 from .paths import study_folder, workbook_path
 from .replacing import replacing
-from .site.loading import Ground, SiteLoader
+from .site.loading import LoadedSite, SiteLoader
 from .study import started
 from .workbook.reading import Workbook, audit_tables, read_study_tables
 
@@ -25,7 +25,7 @@ PICTURE_NAME = "site-check.png"
 class Checked:
     audit: Audit
     workbook: Workbook
-    ground: Ground | None
+    ground: LoadedSite | None
     """None if the site could not be read, or its cells could not be made."""
     site: Site | None
     understood: tuple[str, ...]
@@ -64,7 +64,7 @@ def check_study(path: Path, settings: Mapping[str, object], progress: Progress =
     return Checked(audit, book, ground, loader.site, loader.understood)
 
 
-def _check_later_stages(book: Workbook, ground: Ground, audit: Audit) -> None:
+def _check_later_stages(book: Workbook, ground: LoadedSite, audit: Audit) -> None:
     """Prepare each on an empty plan, with the conditions that those before it will give."""
     with audit.at():
         plan = Plan(ground.site, ground.cells, book.rules.uses)

@@ -16,7 +16,7 @@ from ..core.run.simulation import Simulation
 from ..report.graphics.views import check_views
 from .outputs.writing import write_outputs
 from .paths import file_stamps, study_folder, study_title, workbook_path
-from .site.loading import Ground, load_ground, site_files
+from .site.loading import LoadedSite, load_ground, site_files
 from .workbook.reading import Workbook, read_workbook
 
 
@@ -33,7 +33,7 @@ class Study:
         self.folder = study_folder(self.path)
         self.workbook = read_workbook(self.path, settings)
         self._stamp = self._site_stamp()
-        self._ground: Ground | None = None
+        self._ground: LoadedSite | None = None
 
     def __str__(self) -> str:
         stages = ", ".join(spec.name for spec in self.workbook.stages)
@@ -46,7 +46,7 @@ class Study:
     def site_files(self) -> list[Path]:
         return site_files(self.folder, self.workbook.site, self.workbook.features)
 
-    def ground(self, progress: Progress = silent) -> Ground:
+    def ground(self, progress: Progress = silent) -> LoadedSite:
         """The site and its cells, made on the first call."""
         if self._ground is None:
             book = self.workbook
@@ -91,7 +91,7 @@ class Study:
         return settings, self.workbook.features, file_stamps(self.site_files())
 
 
-def started(book: Workbook, ground: Ground) -> Simulation:
+def started(book: Workbook, ground: LoadedSite) -> Simulation:
     """A simulation at frame 0. Raises the faults that only the site can show."""
     simulation = Simulation(ground.site, ground.cells, book.rules, book.stages, book.site.seed)
     with placed(book.places.get("colour by", "")):

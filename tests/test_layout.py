@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -94,3 +95,12 @@ def test_starting_up_loads_no_heavy_library():
     )
     heavy = {"compas", "dask", "ezdxf", "matplotlib", "pyogrio", "rasterio", "rhino3dm"}
     assert not heavy & set(said.stdout.split())
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        name
+        for path in MODULES
+        for name in re.findall(r"(?m)^class ([A-Z]\w*)", path.read_text(encoding="utf-8"))
+    )
+    assert [name for name, count in names.items() if count > 1] == []

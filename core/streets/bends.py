@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Mask
-from .ground import Ground
+from .ground import StreetLand
 from .lines import chainage, divided, point_at, stretch, unit
 
 _BEND = 9.0
@@ -62,7 +62,7 @@ def hairpin_loops(points: Floats, apex: float) -> Iterator[Floats]:
 class Easing:
     """The bends of one way, whose ends are at two levels. None is an end on the ground."""
 
-    def __init__(self, ground: Ground, start: float | None, end: float | None) -> None:
+    def __init__(self, ground: StreetLand, start: float | None, end: float | None) -> None:
         self.ground, self.start, self.end = ground, start, end
 
     def of(self, points: Floats) -> Floats:

@@ -68,7 +68,7 @@ def named_ground(plan: Plan, names: str) -> Geometry:
     )
 
 
-class Ground:
+class StreetLand:
     """The land that is open to streets, and the gradient that they keep.
 
     Closed to them are existing buildings, the features named by ``keep off``, the cells of

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
 from ..geometry.shapes import Geometry
-from .ground import Ground
+from .ground import StreetLand
 
 HAIRPIN = 60.0
 """The detour, in metres, that is worth making to avoid turning back on a slope."""
@@ -37,7 +37,7 @@ class Lattice:
     State ``2 * post + side`` is a row. The last row is a search's own start.
     """
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: StreetLand) -> None:
         self.ground = ground
         west, south, east, north = ground.plan.site.boundary.union(ground.land).bounds
         size, area = ground.plan.cells.size, (east - west) * (north - south)

@@ -11,7 +11,7 @@ import shapely
 from ..arrays import Floats, Ints, Mask
 from ..scheme.plan import Plan
 from .graph import Spot, StreetGraph
-from .ground import Ground, StreetSettings, street_use
+from .ground import StreetLand, StreetSettings, street_use
 from .lines import chainage, divided, point_at, street_cells, stretch, unit
 from .router import Router
 
@@ -29,7 +29,7 @@ class Network(StreetGraph):
     def __init__(self, plan: Plan, settings: StreetSettings, barred: Mask | None = None) -> None:
         super().__init__(plan)
         self.settings, self.use = settings, street_use(plan, settings)
-        self.ground = Ground(plan, settings, barred)
+        self.ground = StreetLand(plan, settings, barred)
         self.router = Router(self.ground)
         self.snap = min(settings.street_width, plan.cells.size) / 2
         """A street that ends this near to another, or to a node, joins it there."""

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
 from .bends import Easing, is_cramped
-from .ground import Ground
+from .ground import StreetLand
 from .lattice import Lattice
 
 _TRIES = 4
@@ -23,7 +23,7 @@ class Router:
     A ``toll`` is a number for each cell: a metre there counts as so many metres more.
     """
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: StreetLand) -> None:
         self.ground = ground
 
     @cached_property

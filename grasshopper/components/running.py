@@ -15,7 +15,7 @@ from ..player import Player, Setup
 from ..solving import Waiting
 from ..staging import beyond_the_brief
 from ..values import Drawn
-from ..wires import Book, Cells, Frame, Pin, StageEdit
+from ..wires import Book, Cells, Pin, RunState, StageEdit
 
 if TYPE_CHECKING:
     from ..adapter.canvas import Canvas
@@ -85,7 +85,9 @@ def pin(canvas: Canvas, geometry: Drawn, use: str) -> dict[str, Any]:
         return {"pin": Pin(shape_of(geometry, filled=True), use)}
 
 
-def on_request(canvas: Canvas, down: bool, run: Frame, key: object, act: Callable[[], Any]) -> Any:
+def on_request(
+    canvas: Canvas, down: bool, run: RunState, key: object, act: Callable[[], Any]
+) -> Any:
     """What ``act`` last gave. A button acts once; a toggle acts again for each run at rest."""
     wanted = (run, key)
     if canvas.pressed("act", down) or (down and not run.playing and canvas.memory["of"] != wanted):
@@ -94,7 +96,7 @@ def on_request(canvas: Canvas, down: bool, run: Frame, key: object, act: Callabl
     return canvas.memory.get("acted")
 
 
-def save(canvas: Canvas, run: Frame, path: str, save: bool) -> dict[str, Any]:
+def save(canvas: Canvas, run: RunState, path: str, save: bool) -> dict[str, Any]:
     file = canvas.path(path) if path else run.folder / "run.terracell"
 
     def write() -> str:

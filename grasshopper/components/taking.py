@@ -10,7 +10,7 @@ from ...cad_export.scene import massing_layers
 from ...study.outputs.writing import write_outputs
 from ..component import RESULTS, Component, Port, value
 from ..values import Colour, Tree
-from ..wires import Frame
+from ..wires import RunState
 from .running import FROM_RUN, on_request
 
 if TYPE_CHECKING:
@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 _OF_THE_SITE = ("Terrain", "Boundary", "Features", "Cells")
 
 
-def massing(canvas: Canvas, run: Frame, live: bool) -> dict[str, Any]:
+def massing(canvas: Canvas, run: RunState, live: bool) -> dict[str, Any]:
     if run.playing and not live:
         canvas.label("waits for a pause")
         return {}
     return canvas.remember("massing", run, lambda: _massing(run))
 
 
-def _massing(run: Frame) -> dict[str, Any]:
+def _massing(run: RunState) -> dict[str, Any]:
     plan, buildings = run.result.plan, export_of(run.result, run.export).buildings
     found = {layer.path[-1]: layer.content for layer in massing_layers(plan, buildings)}
     built = [use for use in plan.uses if use.kind == "built"]
@@ -42,7 +42,7 @@ def _massing(run: Frame) -> dict[str, Any]:
     }
 
 
-def bake(canvas: Canvas, run: Frame, bake: bool, name: str, site: bool) -> dict[str, Any]:
+def bake(canvas: Canvas, run: RunState, bake: bool, name: str, site: bool) -> dict[str, Any]:
     def act() -> list[Any]:
         scene = export_of(run.result, run.export).scene
         layers = [layer for layer in scene.layers if site or layer.path[0] not in _OF_THE_SITE]
@@ -53,7 +53,7 @@ def bake(canvas: Canvas, run: Frame, bake: bool, name: str, site: bool) -> dict[
     return {"ids": ids}
 
 
-def export(canvas: Canvas, run: Frame, folder: str, write: bool) -> dict[str, Any]:
+def export(canvas: Canvas, run: RunState, folder: str, write: bool) -> dict[str, Any]:
     out = canvas.path(folder) if folder else run.folder / "out"
 
     def act() -> list[str]:

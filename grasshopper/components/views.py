@@ -21,7 +21,7 @@ from ...report.graphics.views import views
 from ..component import RESULTS, Component, Port, value
 from ..display import Carpet, histomap_mesh
 from ..values import Drawn, Points, colours_of
-from ..wires import Frame
+from ..wires import RunState
 from .running import FROM_RUN
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _REST = 5
 """While the run plays, slow work rests for so many times as long as it took."""
 
 
-def paced(canvas: Canvas, run: Frame, work: Callable[[], T]) -> T:
+def paced(canvas: Canvas, run: RunState, work: Callable[[], T]) -> T:
     """What ``work`` gives. While the run plays it may be some frames old, so the run keeps pace."""
     began = time.perf_counter()
     if not run.playing or began >= canvas.memory.get("rested", began):
@@ -62,7 +62,7 @@ def colouring_of(result: Result, name: str) -> Colouring:
         return Colouring.of(result.plan, *cell_values(result, name))
 
 
-def preview(canvas: Canvas, run: Frame, colour_by: str, buildings: bool) -> dict[str, Any]:
+def preview(canvas: Canvas, run: RunState, colour_by: str, buildings: bool) -> dict[str, Any]:
     result, plan = run.result, run.result.plan
     carpet = canvas.remember(
         "carpet", (plan.site, plan.cells), lambda: Carpet(plan.site, plan.cells)
@@ -85,7 +85,7 @@ def preview(canvas: Canvas, run: Frame, colour_by: str, buildings: bool) -> dict
     return {"mesh": mesh, "names": names, "colours": colours_of(colours)}
 
 
-def histomap(canvas: Canvas, run: Frame, corner: Drawn | None) -> dict[str, Any]:
+def histomap(canvas: Canvas, run: RunState, corner: Drawn | None) -> dict[str, Any]:
     site = run.result.plan.site
     west, south, east, _ = site.boundary.bounds
     width = east - west
@@ -97,7 +97,7 @@ def histomap(canvas: Canvas, run: Frame, corner: Drawn | None) -> dict[str, Any]
     return paced(canvas, run, lambda: {"mesh": histomap_mesh(run.result, place, width, width / 2)})
 
 
-def measures(canvas: Canvas, run: Frame) -> dict[str, Any]:
+def measures(canvas: Canvas, run: RunState) -> dict[str, Any]:
     for warning in () if run.playing else run.result.massing.warnings:
         canvas.warn(warning)
     found = paced(canvas, run, lambda: _measures(run))
@@ -106,7 +106,7 @@ def measures(canvas: Canvas, run: Frame) -> dict[str, Any]:
     return found
 
 
-def _measures(run: Frame) -> dict[str, Any]:
+def _measures(run: RunState) -> dict[str, Any]:
     result, areas = run.result, run.result.areas
     lines = [
         f"{areas['buildings']:,} buildings on {areas['site_area_m2'] / 1e4:.1f} ha",
@@ -144,7 +144,7 @@ def _measures(run: Frame) -> dict[str, Any]:
     }
 
 
-def cell_data(canvas: Canvas, run: Frame, value: str) -> dict[str, Any]:
+def cell_data(canvas: Canvas, run: RunState, value: str) -> dict[str, Any]:
     plan = run.result.plan
     cells, terrain = plan.cells, plan.site.terrain
 

@@ -26,7 +26,7 @@ _MOST_LISTED = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class DrawingMesh:
     vertices: Floats
     corners: Ints
     """The vertices of all faces, one face after another."""
@@ -36,7 +36,7 @@ class Mesh:
     """Its faces only stand in for one surface; the designer did not draw them."""
 
     @classmethod
-    def of(cls, vertices: object, faces: Sequence | Ints, is_surface: bool = False) -> Mesh:
+    def of(cls, vertices: object, faces: Sequence | Ints, is_surface: bool = False) -> DrawingMesh:
         points = np.asarray(vertices, dtype=float).reshape(-1, 3)
         if isinstance(faces, np.ndarray):
             corners, sizes = faces.ravel().astype(int), np.full(len(faces), faces.shape[1])
@@ -84,14 +84,14 @@ def filled(rings: Sequence[Floats]) -> Geometry:
 
 
 @dataclass(eq=False)
-class Layer:
+class DrawingLayer:
     name: str
     hidden: bool = False
     description: str = ""
     shapes: list[Geometry] = field(default_factory=list)
     """With z, which is 0 where the file gives none."""
     records: list[Record] = field(default_factory=list)
-    meshes: list[Mesh] = field(default_factory=list)
+    meshes: list[DrawingMesh] = field(default_factory=list)
     unread: Counter[str] = field(default_factory=Counter)
     """How many there are of each kind of object that has no shape here, such as text."""
 
@@ -106,7 +106,7 @@ class Layer:
             with np.errstate(invalid="ignore"):
                 self.add(shapely.linestrings(line), record)
 
-    def add_mesh(self, mesh: Mesh) -> None:
+    def add_mesh(self, mesh: DrawingMesh) -> None:
         if len(mesh.sizes):
             self.meshes.append(mesh)
 
@@ -122,12 +122,12 @@ class Layer:
         drawn = shapely.get_coordinates(np.array(self.shapes, dtype=object), include_z=True)
         return np.concatenate([drawn, *(mesh.vertices for mesh in self.meshes)])
 
-    def moved(self, move: Move) -> Layer:
+    def moved(self, move: Move) -> DrawingLayer:
         shapes = shapely.transform(np.array(self.shapes, dtype=object), move, include_z=True)
         meshes = [replace(mesh, vertices=move(mesh.vertices)) for mesh in self.meshes]
         return replace(self, shapes=list(shapes), meshes=meshes)
 
-    def keeping(self, wanted: Iterable[object]) -> Layer:
+    def keeping(self, wanted: Iterable[object]) -> DrawingLayer:
         """With only those shapes for which ``wanted`` is true."""
         at = [index for index, keep in enumerate(wanted) if keep]
         shapes, records = [self.shapes[i] for i in at], [self.records[i] for i in at]
@@ -152,11 +152,11 @@ class Layer:
         return f"'{self.name}' ({', '.join(words + ['hidden'] * self.hidden)})"
 
 
-class Layers(dict[str, Layer]):
+class Layers(dict[str, DrawingLayer]):
     """Layers by name, each made when it is first asked for."""
 
-    def __missing__(self, name: str) -> Layer:
-        return self.setdefault(name, Layer(name))
+    def __missing__(self, name: str) -> DrawingLayer:
+        return self.setdefault(name, DrawingLayer(name))
 
 
 @dataclass(eq=False)
@@ -167,18 +167,18 @@ class Drawing(SiteFile):
     sample_text: str = ""
 
 
-def attribute_names(layers: Iterable[Layer]) -> list[str]:
+def attribute_names(layers: Iterable[DrawingLayer]) -> list[str]:
     return list({key: 0 for layer in layers for record in layer.records for key in record})
 
 
-def listed(layers: Sequence[Layer]) -> str:
+def listed(layers: Sequence[DrawingLayer]) -> str:
     """Layers with what is on each, for a message."""
     shown = sorted(layers, key=lambda layer: not layer)[:_MOST_LISTED]
     more = len(layers) - len(shown)
     return ", ".join(map(str, shown)) + f", and {more:,} more" * (more > 0)
 
 
-def names(layers: Sequence[Layer]) -> str:
+def names(layers: Sequence[DrawingLayer]) -> str:
     more = len(layers) - _MOST_LISTED
     shown = ", ".join(f"'{layer.name}'" for layer in layers[:_MOST_LISTED])
     return shown + f", and {more:,} more" * (more > 0)

@@ -16,7 +16,7 @@ import shapely
 from ...core.arrays import Floats
 from ..text import decode, encoding_of, read_bytes
 from .blocks import BY_BLOCK, Block, Insert, expanded
-from .drawing import Drawing, Layer, Mesh, filled
+from .drawing import Drawing, DrawingLayer, DrawingMesh, filled
 from .site_file import MOST_BYTES, companion_crs, cut_off
 
 BINARY_MARK = b"AutoCAD Binary DXF"
@@ -102,7 +102,7 @@ def _text(text: str) -> str:
 
 def _block(name: str, entities: Iterable[Any], spelling: dict[str, str]) -> Block:
     block = Block(name)
-    faces: dict[Layer, list[Any]] = defaultdict(list)
+    faces: dict[DrawingLayer, list[Any]] = defaultdict(list)
     for entity in entities:
         kind, typed = entity.dxftype(), _layer_of(entity)
         layer = block.layers[_text(spelling.setdefault(typed.lower(), typed))]
@@ -115,7 +115,7 @@ def _block(name: str, entities: Iterable[Any], spelling: dict[str, str]) -> Bloc
             _add(entity, kind, layer)
     for layer, quads in faces.items():
         corners = np.array([[tuple(corner) for corner in quad] for quad in quads])
-        layer.add_mesh(Mesh.of(corners, np.arange(4 * len(quads)).reshape(-1, 4)))
+        layer.add_mesh(DrawingMesh.of(corners, np.arange(4 * len(quads)).reshape(-1, 4)))
     return block
 
 
@@ -135,7 +135,7 @@ def _insert(entity: Any, layer: str) -> Insert:
     return Insert(_text(entity.dxf.get("name", "")), layer, matrices, entity.mcount, record)
 
 
-def _add(entity: Any, kind: str, layer: Layer) -> None:
+def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
     from ezdxf.path import from_hatch, make_path
     from ezdxf.render import MeshBuilder
 
@@ -145,7 +145,7 @@ def _add(entity: Any, kind: str, layer: Layer) -> None:
         layer.add_line([entity.dxf.start.xyz, entity.dxf.end.xyz])
     elif kind == "MESH" or (kind == "POLYLINE" and entity.dxf.flags & (16 | 64)):
         mesh = (MeshBuilder.from_mesh if kind == "MESH" else MeshBuilder.from_polyface)(entity)
-        layer.add_mesh(Mesh.of([vertex.xyz for vertex in mesh.vertices], mesh.faces))
+        layer.add_mesh(DrawingMesh.of([vertex.xyz for vertex in mesh.vertices], mesh.faces))
     elif kind in ("HATCH", "MPOLYGON"):
         paths = (part for path in from_hatch(entity) for part in path.sub_paths())
         layer.add(filled([_flattened(path) for path in paths]))

@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ..libraries import gis_library
 from ..projections import LONGITUDE_LATITUDE, system_named
 from ..text import read_text
-from .drawing import Drawing, Layer, Record
+from .drawing import Drawing, DrawingLayer, Record
 from .site_file import MOST_BYTES, MOST_SHAPES, check_count, companion, cut_off
 
 
@@ -115,7 +115,7 @@ def _read_layers(drawing: Drawing) -> Drawing:
     return drawing
 
 
-def _join_system(drawing: Drawing, layer: Layer, crs: str) -> None:
+def _join_system(drawing: Drawing, layer: DrawingLayer, crs: str) -> None:
     """A GeoPackage's layers each have their own system. All are brought into the first."""
     if not crs or not layer or "Undefined" in crs[:40]:
         return

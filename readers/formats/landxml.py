@@ -14,7 +14,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ..text import read_text
 from ..units import length_named
-from .drawing import Drawing, Layer, Mesh
+from .drawing import Drawing, DrawingLayer, DrawingMesh
 from .site_file import MOST_BYTES, SAVE_AGAIN
 
 _PLAN_LAYERS = {"Parcel": "Parcels", "Alignment": "Alignments", "PlanFeature": "Plan features"}
@@ -77,7 +77,7 @@ def _point_list(parent: Element) -> Floats:
     return np.empty((0, 3))
 
 
-def _add_surface(surface: Element, layer: Layer) -> None:
+def _add_surface(surface: Element, layer: DrawingLayer) -> None:
     points = surface.findall("Definition/Pnts/P")
     index = {point.get("id"): at for at, point in enumerate(points)}
     vertices = np.reshape([_point(point, {}) for point in points], (-1, 3))
@@ -87,7 +87,7 @@ def _add_surface(surface: Element, layer: Layer) -> None:
         if not int(face.get("i") or 0) & 1  # an invisible face lies outside the surface
     ]
     if faces:
-        layer.add_mesh(Mesh.of(vertices, faces))
+        layer.add_mesh(DrawingMesh.of(vertices, faces))
         return
     listed = [vertices, *map(_point_list, surface.iter("DataPoints"))]
     layer.add(shapely.multipoints(np.concatenate(listed)))

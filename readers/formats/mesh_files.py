@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...meshes.terrain.triangles import area_vectors
 from ..text import read_bytes, read_text
-from .drawing import Drawing, Layers, Mesh
+from .drawing import Drawing, DrawingMesh, Layers
 from .site_file import MOST_BYTES, MOST_VERTICES, SAVE_AGAIN, check_count, cut_off
 
 STL_HEAD, STL_FACE = 84, 50
@@ -45,7 +45,7 @@ def read_obj(path: Path) -> Drawing:
     points = np.array(vertices, dtype=float).reshape(-1, 3)
     for (name, key), rows in items.items():
         if key == "f":
-            drawing.layers[name].add_mesh(Mesh.of(points, rows))
+            drawing.layers[name].add_mesh(DrawingMesh.of(points, rows))
         for row in rows if key == "l" else ():
             drawing.layers[name].add_line(points[row])
     if not items and not drawing.layers:
@@ -68,7 +68,9 @@ def read_stl(path: Path) -> Drawing:
         points = np.frombuffer(data, layout, count, STL_HEAD)["corners"].reshape(-1, 3)
     drawing = Drawing(path, "STL")
     with np.errstate(invalid="ignore"):
-        drawing.layers[path.stem].add_mesh(Mesh.of(points, np.arange(len(points)).reshape(-1, 3)))
+        drawing.layers[path.stem].add_mesh(
+            DrawingMesh.of(points, np.arange(len(points)).reshape(-1, 3))
+        )
     _warn_if_rounded(drawing, points)
     return _upright(drawing)
 
@@ -91,7 +93,7 @@ def read_ply(path: Path) -> Drawing:
     lists = [rows for key, rows in elements.get("face", {}).items() if key.startswith("vertex_ind")]
     drawing = Drawing(path, "PLY")
     if lists and len(lists[0]):
-        drawing.layers[path.stem].add_mesh(Mesh.of(points, lists[0]))
+        drawing.layers[path.stem].add_mesh(DrawingMesh.of(points, lists[0]))
     else:
         _add_cloud(drawing, points)
     _warn_if_rounded(drawing, points)

@@ -16,7 +16,7 @@ from ...meshes.terrain.contours import resampled
 from ...meshes.terrain.points import triangulated
 from ..units import length_named
 from .blocks import Block, Insert, expanded
-from .drawing import Drawing, Layer, Mesh, Record, cut_into_triangles, filled
+from .drawing import Drawing, DrawingLayer, DrawingMesh, Record, cut_into_triangles, filled
 from .site_file import SAVE_AGAIN, cut_off
 
 _END_MARK = b"\xff\x7f\x00\x00"
@@ -80,7 +80,7 @@ def _insert(reference: Any, layer: str, record: Record) -> Insert:
     return Insert(reference.ParentIdefId, layer, lambda: iter([matrix]), 1, record)
 
 
-def _add(geometry: Any, layer: Layer, record: Record) -> None:
+def _add(geometry: Any, layer: DrawingLayer, record: Record) -> None:
     import rhino3dm
 
     if isinstance(geometry, rhino3dm.Extrusion):
@@ -129,14 +129,14 @@ def _curve(curve: Any) -> Floats:
     return points
 
 
-def _mesh(mesh: Any, is_surface: bool = False) -> Mesh:
+def _mesh(mesh: Any, is_surface: bool = False) -> DrawingMesh:
     vertices, faces = mesh.Vertices, mesh.Faces
     points = _array(map(vertices.Point3dAt, range(len(vertices))))
     quads = np.array([faces[at] for at in range(len(faces))], dtype=int).reshape(-1, 4)
-    return Mesh.of(points, quads, is_surface)
+    return DrawingMesh.of(points, quads, is_surface)
 
 
-def _add_brep(brep: Any, layer: Layer, record: Record) -> None:
+def _add_brep(brep: Any, layer: DrawingLayer, record: Record) -> None:
     import rhino3dm
 
     edges = [_curve(brep.Edges[at]) for at in range(len(brep.Edges))]
@@ -149,7 +149,7 @@ def _add_brep(brep: Any, layer: Layer, record: Record) -> None:
         if rings and face.IsPlanar() and level:
             layer.add(filled(rings), record)
         elif rings and face.IsPlanar():
-            layer.add_mesh(Mesh.of(np.concatenate(rings), cut_into_triangles(rings), True))
+            layer.add_mesh(DrawingMesh.of(np.concatenate(rings), cut_into_triangles(rings), True))
         elif rendered is not None and len(faces) > 1:
             layer.add_mesh(_mesh(rendered, True))
         else:
@@ -162,7 +162,7 @@ def _ring(loop: Any, edges: list[Floats]) -> Floats:
     return np.concatenate([np.empty((0, 3)), *pieces])
 
 
-def _add_sampled(face: Any, rings: list[Floats], count: int, layer: Layer) -> None:
+def _add_sampled(face: Any, rings: list[Floats], count: int, layer: DrawingLayer) -> None:
     """A curved face as triangles, trimmed in plan by its edges."""
     us, vs = (np.linspace(span.T0, span.T1, count).tolist() for span in map(face.Domain, (0, 1)))
     points = _array(face.PointAt(u, v) for u in us for v in vs)
@@ -170,11 +170,11 @@ def _add_sampled(face: Any, rings: list[Floats], count: int, layer: Layer) -> No
     if outline.area <= 1e-6 * outline.length**2:  # a wall, or a closed surface
         post = np.arange(count**2).reshape(count, count)
         quads = np.stack([post[:-1, :-1], post[1:, :-1], post[1:, 1:], post[:-1, 1:]], axis=-1)
-        layer.add_mesh(Mesh.of(points, quads.reshape(-1, 4), True))
+        layer.add_mesh(DrawingMesh.of(points, quads.reshape(-1, 4), True))
         return
     step = outline.length / (8 * count)
     rim = [resampled(np.concatenate([ring, ring[:1]]), step) for ring in rings]
     inner = points[within_area(outline.buffer(-step / 2), points[:, :2])]
     vertices, triangles = triangulated(np.concatenate([*rim, inner]))
     kept = within_area(outline, vertices[triangles, :2].mean(axis=1))
-    layer.add_mesh(Mesh.of(vertices, triangles[kept], True))
+    layer.add_mesh(DrawingMesh.of(vertices, triangles[kept], True))

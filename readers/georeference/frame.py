@@ -20,13 +20,15 @@ _MOST_STRETCH = 0.01
 
 
 @dataclass(frozen=True)
-class Frame:
+class SiteFrame:
     coordinates: Coordinates
     system_name: str = ""
     latitude: float | None = None
 
 
-def settle(sources: Sequence[Source], units: str = "", heights: str = "", crs: str = "") -> Frame:
+def settle(
+    sources: Sequence[Source], units: str = "", heights: str = "", crs: str = ""
+) -> SiteFrame:
     """Give each source its placement. The arguments are the designer's settings, or empty.
 
     The site takes the system that is set, or else that of the first file that is on a map. Files
@@ -63,7 +65,7 @@ def settle(sources: Sequence[Source], units: str = "", heights: str = "", crs: s
     drawn = sorted(sources, key=lambda source: source.file.format not in MODEL_FORMATS[:2])
     unit = target.unit if target else drawn[0].placement.unit if drawn else units or "metres"
     coordinates = Coordinates(unit, METRES_IN[unit], target.wkt if target else "")
-    return Frame(coordinates, target.name if target else "", latitude)
+    return SiteFrame(coordinates, target.name if target else "", latitude)
 
 
 def _system_of(source: Source, given: System | None) -> System | None:

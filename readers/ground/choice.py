@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.settings.words import fold
-from ..formats.drawing import Layer, names
-from ..layers.heights import Heights
+from ..formats.drawing import DrawingLayer, names
+from ..layers.heights import LayerHeights
 from .making import FoundGround, GroundMaker
 from .meshes import Surface
 
@@ -20,10 +20,10 @@ _PROPOSED = re.compile(r"\b(propos\w*|prop|fg|finish\w*|design\w*|new|planung|pr
 _RIVAL = 0.3
 """Other ground that covers this share of the chosen one could be the ground that is meant."""
 
-Candidate = Union[Surface, Heights]
+Candidate = Union[Surface, LayerHeights]
 
 
-def _is_named(pattern: re.Pattern[str], layers: Sequence[Layer]) -> bool:
+def _is_named(pattern: re.Pattern[str], layers: Sequence[DrawingLayer]) -> bool:
     return any(pattern.search(fold(f"{layer.name} {layer.description}")) for layer in layers)
 
 
@@ -33,7 +33,7 @@ class GroundFinder(GroundMaker):
     def find(self) -> FoundGround:
         if self.named and (meshed := [layer for layer in self.layers if layer.meshes]):
             return self._from_surface(Surface(meshed))
-        drawn = [Heights.on(layer) for layer in self.layers if layer.shapes]
+        drawn = [LayerHeights.on(layer) for layer in self.layers if layer.shapes]
         if self.named:
             return self._from_heights(drawn)
         surfaces = [Surface([layer]) for layer in self.layers if layer.meshes]
@@ -63,7 +63,9 @@ class GroundFinder(GroundMaker):
 
         return max(range(len(sizes)), key=rank)
 
-    def _settle_rivals(self, chosen: Sequence[Layer], rivals: Sequence[Layer]) -> None:
+    def _settle_rivals(
+        self, chosen: Sequence[DrawingLayer], rivals: Sequence[DrawingLayer]
+    ) -> None:
         if not rivals:
             return
         both = f"It holds more than one ground: {names(chosen)}, and also {names(rivals)}."
@@ -95,8 +97,8 @@ class GroundFinder(GroundMaker):
         return tiles[0] if len(tiles) == 1 else Surface(layers)
 
     def _best_heights(
-        self, varied: list[Heights], raised: list[Heights], widest: float
-    ) -> list[Heights]:
+        self, varied: list[LayerHeights], raised: list[LayerHeights], widest: float
+    ) -> list[LayerHeights]:
         contoured = [one for one in varied if one.interval and one.area >= _RIVAL * widest]
         leaders = contoured or [one for one in varied if one.area >= _RIVAL * widest]
         first = leaders[self._leading(leaders, [one.length or len(one.points) for one in leaders])]
@@ -120,16 +122,16 @@ class GroundFinder(GroundMaker):
             self._warn_unused(unused)
         return kept
 
-    def _warn_unused(self, layers: Sequence[Layer]) -> None:
+    def _warn_unused(self, layers: Sequence[DrawingLayer]) -> None:
         self.drawing.warn(
             f"The heights on {names(layers)} do not fit the ground, and are left out. "
             "To choose the layers yourself, set 'terrain layers'."
         )
 
 
-def _leaders(raised: list[Heights]) -> list[Heights]:
+def _leaders(raised: list[LayerHeights]) -> list[LayerHeights]:
     """What could lead the ground: each layer, and together those that have one height each."""
     single = [one for one in raised if one.is_contours and one.levels == 1]
     scattered = [one for one in raised if not one.contours and not one.area]
-    groups = [Heights.of(group) for group in (single, scattered) if len(group) > 2]
+    groups = [LayerHeights.of(group) for group in (single, scattered) if len(group) > 2]
     return [one for one in raised + groups if not one.is_roofs]

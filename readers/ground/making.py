@@ -13,9 +13,9 @@ from ...core.site.terrain import Terrain
 from ...meshes.terrain.contours import terrain_from_contours
 from ...meshes.terrain.points import terrain_from_points
 from ...meshes.terrain.triangles import terrain_from_triangles
-from ..formats.drawing import Drawing, Layer, listed
+from ..formats.drawing import Drawing, DrawingLayer, listed
 from ..georeference.placement import Placement
-from ..layers.heights import Heights, crossings, mistyped
+from ..layers.heights import LayerHeights, crossings, mistyped
 from ..layers.strays import blunders, far_off, unset_heights
 from ..units import METRES_IN
 from .meshes import Surface
@@ -24,7 +24,7 @@ from .meshes import Surface
 @dataclass(frozen=True)
 class FoundGround:
     terrain: Terrain
-    layers: list[Layer]
+    layers: list[DrawingLayer]
     made_of: str
 
 
@@ -34,7 +34,7 @@ class GroundMaker:
 
     drawing: Drawing
     placement: Placement
-    layers: list[Layer]
+    layers: list[DrawingLayer]
     named: bool
     within: Geometry | None = None
 
@@ -69,8 +69,8 @@ class GroundMaker:
         terrain = terrain_from_triangles(vertices, np.arange(len(vertices)), self.within)
         return FoundGround(terrain, surface.layers, f"{len(surface.corners):,} triangles")
 
-    def _from_heights(self, several: list[Heights]) -> FoundGround:
-        ground, roofs = Heights.of(several).without_roofs()
+    def _from_heights(self, several: list[LayerHeights]) -> FoundGround:
+        ground, roofs = LayerHeights.of(several).without_roofs()
         if roofs:
             self.drawing.warn(f"Outlines off the ground, such as roofs, are left out: {roofs:,}.")
         zero_lines = [line for one in several if one.contours or self.named for line in one.at_zero]
@@ -97,7 +97,7 @@ class GroundMaker:
             terrain = terrain_from_points(spots, self.within)
         return FoundGround(terrain, ground.layers, " and ".join(made_of))
 
-    def _uncrossed(self, ground: Heights) -> list[Floats]:
+    def _uncrossed(self, ground: LayerHeights) -> list[Floats]:
         """The contours, without level lines that cut across them."""
         lines = ground.contours
         if not ground.interval:

@@ -11,7 +11,7 @@ import shapely
 from ...core.arrays import Floats, Ints, components
 from ...core.geometry.shapes import Geometry
 from ...meshes.terrain.triangles import area_vectors, plan_outline
-from ..formats.drawing import Layer
+from ..formats.drawing import DrawingLayer
 from ..layers.strays import far_off
 
 _WALL, _FLAT = 0.1, 1 - 1e-8
@@ -21,7 +21,7 @@ _WALL, _FLAT = 0.1, 1 - 1e-8
 class Surface:
     """The triangles of some layers, in metres, without strays and what stands on the ground."""
 
-    def __init__(self, layers: Sequence[Layer]) -> None:
+    def __init__(self, layers: Sequence[DrawingLayer]) -> None:
         self.layers = list(layers)
         meshes = [mesh for layer in layers for mesh in layer.meshes]
         corners = np.concatenate([mesh.vertices[mesh.triangles] for mesh in meshes])

@@ -14,7 +14,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.settings.values import is_blank, to_number
 from ...core.settings.words import choose, fold, match, tidy
-from ..formats.drawing import Drawing, Layer, attribute_names
+from ..formats.drawing import Drawing, DrawingLayer, attribute_names
 from .bands import band_contours
 from .outlines import areas_of, layer_area
 
@@ -40,7 +40,9 @@ def _is_missing(value: object) -> bool:
     return is_blank(value) or (isinstance(value, float) and math.isnan(value))
 
 
-def with_heights(drawing: Drawing, layers: Sequence[Layer], attribute: str) -> list[Layer]:
+def with_heights(
+    drawing: Drawing, layers: Sequence[DrawingLayer], attribute: str
+) -> list[DrawingLayer]:
     """The layers with each shape lifted to its attribute; unnamed, only where there is no z."""
     if attribute:
         attribute = choose(
@@ -73,7 +75,7 @@ def with_heights(drawing: Drawing, layers: Sequence[Layer], attribute: str) -> l
     return lifted
 
 
-def _height_attribute(drawing: Drawing, layers: Sequence[Layer]) -> str:
+def _height_attribute(drawing: Drawing, layers: Sequence[DrawingLayer]) -> str:
     lined = [layer for layer in layers if not len(layer.parts(2))]
     filled, lined = not lined, lined or list(layers)
     records = [
@@ -100,7 +102,7 @@ def _height_attribute(drawing: Drawing, layers: Sequence[Layer]) -> str:
     return by_name[0] if by_name else ""
 
 
-def attribute_values(layers: Sequence[Layer], attribute: str, points: Floats) -> np.ndarray:
+def attribute_values(layers: Sequence[DrawingLayer], attribute: str, points: Floats) -> np.ndarray:
     """The attribute of the smallest area that holds each point.
 
     Numbers, with NaN for none, if all the values are numbers; else text, which is empty for none.

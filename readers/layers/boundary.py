@@ -11,7 +11,7 @@ from ...core.arrays import Shapes
 from ...core.errors import InputError
 from ...core.geometry.shapes import Geometry, parts
 from ...meshes.outlines import GAP
-from ..formats.drawing import Drawing, Layer
+from ..formats.drawing import Drawing, DrawingLayer
 from ..georeference.placement import size_text
 from .outline_layers import (
     enclosed_areas,
@@ -32,8 +32,8 @@ _RIM = 0.25
 
 
 def find_boundary(
-    drawing: Drawing, layers: list[Layer], named: bool
-) -> tuple[Geometry, list[Layer]]:
+    drawing: Drawing, layers: list[DrawingLayer], named: bool
+) -> tuple[Geometry, list[DrawingLayer]]:
     """The site's outline, and the layers that give it."""
     if not named:
         areas = enclosed_areas(drawing, without_contours(layers), "boundary layers")

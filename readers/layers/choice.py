@@ -11,10 +11,10 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.settings.words import fold, nearest, tidy
-from ..formats.drawing import Drawing, Layer, attribute_names, listed
+from ..formats.drawing import Drawing, DrawingLayer, attribute_names, listed
 
 
-def chosen_layers(drawing: Drawing, wanted: str) -> list[Layer]:
+def chosen_layers(drawing: Drawing, wanted: str) -> list[DrawingLayer]:
     """The layers that a list such as "C-TOPO*, SPOT" names; for none, all that are shown.
 
     A term such as "zone=R1" takes the shapes with that attribute from every layer.
@@ -73,7 +73,7 @@ def _fits(pattern: re.Pattern[str], text: object) -> bool:
     return bool(pattern.fullmatch(fold(text).replace("_", " ").replace("-", " ")))
 
 
-def _named(layers: Sequence[Layer], term: str) -> Iterator[tuple[Layer, np.ndarray]]:
+def _named(layers: Sequence[DrawingLayer], term: str) -> Iterator[tuple[DrawingLayer, np.ndarray]]:
     """A nested layer answers to its path, to its own name, and to those of its parents."""
     pattern = _pattern(term)
     exact = any(layer.name == tidy(term) for layer in layers)
@@ -84,7 +84,9 @@ def _named(layers: Sequence[Layer], term: str) -> Iterator[tuple[Layer, np.ndarr
             yield layer, np.array(True)
 
 
-def _with_attribute(layers: Sequence[Layer], term: str) -> Iterator[tuple[Layer, np.ndarray]]:
+def _with_attribute(
+    layers: Sequence[DrawingLayer], term: str
+) -> Iterator[tuple[DrawingLayer, np.ndarray]]:
     name, equals, value = term.partition("=")
     pattern = _pattern(value)
     for key in (key for key in attribute_names(layers) if equals and fold(key) == fold(name)):

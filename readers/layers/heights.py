@@ -14,14 +14,14 @@ import shapely
 from ...core.arrays import Floats, Ints, Mask, Shapes, runs
 from ...core.geometry.shapes import Geometry, linework, parts
 from ...meshes.terrain.contours import contour_interval, is_level, resampled
-from ..formats.drawing import Layer
+from ..formats.drawing import DrawingLayer
 
 
 @dataclass(eq=False)
-class Heights:
+class LayerHeights:
     """What some layers say of the ground, in metres."""
 
-    layers: list[Layer]
+    layers: list[DrawingLayer]
     contours: list[Floats]
     """Level lines, but for those at z = 0."""
     at_zero: list[Floats]
@@ -29,7 +29,7 @@ class Heights:
     spots: Floats
 
     @classmethod
-    def on(cls, layer: Layer) -> Heights:
+    def on(cls, layer: DrawingLayer) -> LayerHeights:
         lines = _arrays(linework(np.array(layer.shapes, dtype=object)))
         levels: dict[float, list[Floats]] = defaultdict(list)
         sloping: list[Floats] = []
@@ -44,7 +44,7 @@ class Heights:
         return cls([layer], contours, joined.get(0, []), sloping, spots)
 
     @classmethod
-    def of(cls, several: Sequence[Heights]) -> Heights:
+    def of(cls, several: Sequence[LayerHeights]) -> LayerHeights:
         return cls(
             [layer for one in several for layer in one.layers],
             [line for one in several for line in one.contours],
@@ -106,7 +106,7 @@ class Heights:
         allowed = max(1.01 * self.interval, 0.5) + slope * distance
         return np.abs(points[:, 2] - heights[nearest]) <= allowed
 
-    def agrees_with(self, other: Heights) -> bool:
+    def agrees_with(self, other: LayerHeights) -> bool:
         """Whether ``other`` could be more of the same ground."""
         points = other.points[:: len(other.points) // 2000 + 1]
         if other.is_roofs or self.near(points, 0.2 if self.interval else 0.5).mean() < 0.8:
@@ -114,7 +114,7 @@ class Heights:
         crossing = np.unique(crossings(other.contours, self.contours, 1e-3)[0])
         return len(crossing) <= 0.5 * len(other.contours)
 
-    def without_roofs(self) -> tuple[Heights, int]:
+    def without_roofs(self) -> tuple[LayerHeights, int]:
         """Without the square outlines that stand clear of its contours, and their count."""
         boxes = [line for line in self.contours if _is_boxy(line)]
         rest = replace(self, contours=[line for line in self.contours if not _is_boxy(line)])

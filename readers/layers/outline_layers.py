@@ -11,17 +11,17 @@ from ...core.arrays import Shapes
 from ...core.errors import InputError
 from ...core.geometry.shapes import Geometry, parts
 from ...core.settings.words import fold
-from ..formats.drawing import Drawing, Layer, listed, names
-from .heights import Heights
+from ..formats.drawing import Drawing, DrawingLayer, listed, names
+from .heights import LayerHeights
 from .outlines import in_plan, layer_area
 from .strays import far_off, small_and_far
 
 
-def without_contours(layers: Sequence[Layer]) -> list[Layer]:
+def without_contours(layers: Sequence[DrawingLayer]) -> list[DrawingLayer]:
     """The layers without their contours, unless there is nothing else."""
     kept = []
     for layer in layers:
-        heights = Heights.on(layer) if len(layer.parts(1)) > 2 else None
+        heights = LayerHeights.on(layer) if len(layer.parts(1)) > 2 else None
         if heights and heights.levels > 2 and heights.is_contours:
             raised = (
                 shapely.get_coordinates(one, include_z=True)[:, 2].any() for one in layer.shapes
@@ -31,7 +31,7 @@ def without_contours(layers: Sequence[Layer]) -> list[Layer]:
     return kept or list(layers)
 
 
-def no_outline(drawing: Drawing, layers: Sequence[Layer], setting: str) -> InputError:
+def no_outline(drawing: Drawing, layers: Sequence[DrawingLayer], setting: str) -> InputError:
     lines = in_plan(parts([shape for layer in layers for shape in layer.shapes], 1))
     gap = ""
     if 0 < len(lines) < 1000:
@@ -48,8 +48,8 @@ def no_outline(drawing: Drawing, layers: Sequence[Layer], setting: str) -> Input
 
 
 def meant_layers(
-    drawing: Drawing, areas: dict[Layer, Geometry], hint: re.Pattern[str], setting: str
-) -> list[Layer]:
+    drawing: Drawing, areas: dict[DrawingLayer, Geometry], hint: re.Pattern[str], setting: str
+) -> list[DrawingLayer]:
     """The layer that is meant where none is named: by its name, or because it holds the rest."""
     layers = list(areas)
     if len(areas) == 1:
@@ -74,8 +74,8 @@ def meant_layers(
 
 
 def enclosed_areas(
-    drawing: Drawing, layers: Sequence[Layer], setting: str
-) -> dict[Layer, Geometry]:
+    drawing: Drawing, layers: Sequence[DrawingLayer], setting: str
+) -> dict[DrawingLayer, Geometry]:
     areas = {layer: area for layer in layers if (area := layer_area(layer)).area > 0}
     if not areas:
         raise no_outline(drawing, layers, setting)

@@ -11,7 +11,7 @@ from ...core.arrays import Shapes
 from ...core.geometry.shapes import Geometry, parts
 from ...meshes.outlines import GAP, closed_outlines, enclosed
 from ...meshes.terrain.triangles import plan_outline
-from ..formats.drawing import Layer, Mesh
+from ..formats.drawing import DrawingLayer, DrawingMesh
 
 
 def in_plan(shapes: Shapes) -> Shapes:
@@ -22,7 +22,7 @@ def valid_polygons(polygons: Shapes) -> Shapes:
     return parts(shapely.make_valid(in_plan(polygons)), 2)
 
 
-def mesh_outline(mesh: Mesh) -> Geometry:
+def mesh_outline(mesh: DrawingMesh) -> Geometry:
     return plan_outline(mesh.vertices[mesh.triangles])
 
 
@@ -49,24 +49,26 @@ def areas_of(shape: Geometry) -> Geometry:
     )
 
 
-def layer_area(layer: Layer) -> Geometry:
+def layer_area(layer: DrawingLayer) -> Geometry:
     """All that a layer encloses. A closed line within another is a hole; a hatch has its own."""
     filled = shapely.union_all([*valid_polygons(layer.parts(2)), *map(mesh_outline, layer.meshes)])
     pieces = closed_outlines(layer.parts(1))
     return shapely.union_all(parts([filled, enclosed(pieces)], 2))
 
 
-def one_layer(layers: Sequence[Layer]) -> Layer:
+def one_layer(layers: Sequence[DrawingLayer]) -> DrawingLayer:
     shapes = [shape for layer in layers for shape in layer.shapes]
-    return Layer("", shapes=shapes, meshes=[mesh for layer in layers for mesh in layer.meshes])
+    return DrawingLayer(
+        "", shapes=shapes, meshes=[mesh for layer in layers for mesh in layer.meshes]
+    )
 
 
-def find_feature(layers: Sequence[Layer], is_line: bool) -> Geometry:
+def find_feature(layers: Sequence[DrawingLayer], is_line: bool) -> Geometry:
     """A feature in plan. Closed lines are filled, unless it ``is_line``, as a ring road is."""
     layer = one_layer(layers)
     lines = in_plan(layer.parts(1))
     if is_line:
-        area = layer_area(Layer("", shapes=list(layer.parts(2)), meshes=layer.meshes))
+        area = layer_area(DrawingLayer("", shapes=list(layer.parts(2)), meshes=layer.meshes))
     else:
         area, lines = layer_area(layer), lines[~are_rings(lines)]
     return shapely.union_all([area, *lines[shapely.length(lines) > 0], *in_plan(layer.parts(0))])

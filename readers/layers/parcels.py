@@ -9,7 +9,7 @@ import shapely
 
 from ...core.arrays import Mask, Shapes
 from ...meshes.outlines import GAP, closed_outlines
-from ..formats.drawing import Drawing, Layer
+from ..formats.drawing import Drawing, DrawingLayer
 from ..georeference.placement import Placement
 from .outline_layers import (
     enclosed_areas,
@@ -24,8 +24,8 @@ _PARCELS = re.compile(r"\b(parcel\w*|plots?|lots?|cells?|cadast\w*|flurst\w*|par
 
 
 def find_parcels(
-    drawing: Drawing, placement: Placement, layers: list[Layer], named: bool
-) -> tuple[Shapes, list[Layer]]:
+    drawing: Drawing, placement: Placement, layers: list[DrawingLayer], named: bool
+) -> tuple[Shapes, list[DrawingLayer]]:
     """The designer's cells: each polygon, closed line, mesh face and piece between loose lines."""
     if not named and len(layers) > 1:
         areas = enclosed_areas(drawing, without_contours(layers), "cell layers")
@@ -48,7 +48,7 @@ def find_parcels(
     return without_strays(drawing, polygons), layers
 
 
-def _parcels(layer: Layer) -> Shapes:
+def _parcels(layer: DrawingLayer) -> Shapes:
     faces = [[mesh_outline(mesh)] if mesh.is_surface else mesh.polygons for mesh in layer.meshes]
     lines = in_plan(layer.parts(1))
     closes = are_rings(lines)

@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from .archive import Archive
-from .table import Block, Table, TableBuilder, Wanted, check_sheet_count, locked
+from .table import CellRange, Table, TableBuilder, Wanted, check_sheet_count, locked
 from .values import error_value, not_worked_out, percent
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -41,9 +41,9 @@ def _fill(sheet: TableBuilder, table: Element) -> None:
             if (value := _value(cell)) not in (None, ""):
                 sheet.table.check_size(row + height - 1, column + width - 1)
                 spans = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-                for at in Block.at(row, column, height, width).cells():
+                for at in CellRange.at(row, column, height, width).cells():
                     sheet.put(*at, value)
-                    sheet.merged += [Block.at(*at, *spans)] if spans != (1, 1) else []
+                    sheet.merged += [CellRange.at(*at, *spans)] if spans != (1, 1) else []
             remarks = (_formula(cell), *map(_paragraphs, cell.iterfind("annotation")))
             sheet.table.remarks += [(row, column, remark) for remark in remarks if remark]
             column += width

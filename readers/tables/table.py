@@ -51,14 +51,14 @@ def cell_index(name: str) -> tuple[int, int]:
     return int(found[2]) - 1, column - 1
 
 
-class Block(NamedTuple):
+class CellRange(NamedTuple):
     """A rectangle of cells."""
 
     rows: range
     columns: range
 
     @classmethod
-    def at(cls, row: int, column: int, height: int = 1, width: int = 1) -> Block:
+    def at(cls, row: int, column: int, height: int = 1, width: int = 1) -> CellRange:
         return cls(range(row, row + height), range(column, column + width))
 
     def cells(self) -> list[tuple[int, int]]:
@@ -81,7 +81,7 @@ class Table:
     name: str
     rows: list[list[Any]]
     file: str = ""
-    merged: list[Block] = field(default_factory=list)
+    merged: list[CellRange] = field(default_factory=list)
     """In ``rows``, only the first cell of each has its value."""
     remarks: list[tuple[int, int, str]] = field(default_factory=list)
     """The formulas and comments behind cells, by row and column."""
@@ -135,7 +135,7 @@ class TableBuilder:
 
     def __init__(self, name: str, file: object) -> None:
         self.table = Table(name, [], str(file))
-        self.merged: list[Block] = []
+        self.merged: list[CellRange] = []
         self._width = 0
 
     def put(self, row: int, column: int, value: Any) -> None:
@@ -152,7 +152,7 @@ class TableBuilder:
         for rows, columns in self.merged:
             if rows and columns and table.own_value(rows[0], columns[0]) is not None:
                 rows = range(rows[0], min(rows.stop, len(table.rows)))
-                block = Block(rows, range(columns[0], min(columns.stop, MOST_COLUMNS)))
+                block = CellRange(rows, range(columns[0], min(columns.stop, MOST_COLUMNS)))
                 if (room := room - len(block.rows) * len(block.columns)) < 0:
                     table.check_size(MOST_ROWS, 0)
                 merged.append(block)

@@ -6,7 +6,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from .table import Block, Table, TableBuilder, Wanted, check_sheet_count, locked
+from .table import CellRange, Table, TableBuilder, Wanted, check_sheet_count, locked
 from .values import as_shown, error_value, not_worked_out
 
 _BY_SCRIPT = b"\x5c\x00\x70\x00None    "
@@ -38,7 +38,9 @@ def read_xls(path: Path, data: bytes, wanted: Wanted) -> list[Table]:
                         value = _value(book, page.cell(row, column))
                         unworked = by_script and value == ""
                         sheet.put(row, column, not_worked_out("=…") if unworked else value)
-            sheet.merged += [Block(range(a, b), range(c, d)) for a, b, c, d in page.merged_cells]
+            sheet.merged += [
+                CellRange(range(a, b), range(c, d)) for a, b, c, d in page.merged_cells
+            ]
             sheet.table.remarks += [(*at, note.text) for at, note in page.cell_note_map.items()]
             book.unload_sheet(number)
         tables.append(sheet.finish())

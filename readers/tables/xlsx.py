@@ -13,7 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from .archive import Archive
-from .table import Block, Table, TableBuilder, Wanted, cell_index, check_sheet_count
+from .table import CellRange, Table, TableBuilder, Wanted, cell_index, check_sheet_count
 from .values import as_shown, error_value, not_worked_out
 
 _BUILT_IN_FORMATS = {
@@ -137,7 +137,7 @@ def _formula(cell: Element) -> str:
     return f"={cell.findtext('f') or '(filled from a cell above or to the left)'}"
 
 
-def _block(reference: str) -> Block:
+def _block(reference: str) -> CellRange:
     first, _, last = reference.partition(":")
     (top, left), (bottom, right) = cell_index(first), cell_index(last or first)
-    return Block(range(top, bottom + 1), range(left, right + 1))
+    return CellRange(range(top, bottom + 1), range(left, right + 1))

@@ -12,9 +12,9 @@ from ...core.arrays import Floats, Ints
 from ...core.geometry.shapes import Geometry, sides
 from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
-from ..graphics.drawing import DPI, blank_figure, pixels_of
 from ..graphics.palette import GROUND
 from ..graphics.pen import Pen
+from ..graphics.poster import DPI, blank_figure, pixels_of
 from ..graphics.raster import owners
 from ..graphics.relief import Bounds, Relief, around
 from ..plan import layers

@@ -16,8 +16,8 @@ from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ...core.site.site import COMPASS
 from ..graphics import keys
-from ..graphics.drawing import COLUMN, MARGIN, Drawing, save_png
 from ..graphics.palette import heading
+from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
 from .camera import VIEW_ALTITUDE, Camera, sun_for, viewpoint
 from .drape import Drape
 from .shading import FINE, Shader
@@ -73,7 +73,7 @@ def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:
     view = view_massing(plan, massing=result.massing)
     across, down = view.image.size
     height = max(down + 2 * MARGIN, 1000, min(680 + 18 * len(plan.uses), 2400))
-    drawing = Drawing(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
+    drawing = Poster(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
     drawing.title(result.title, f"Massing, from the {COMPASS[round(view.bearing / 45) % 8]}")
     drawing.figures(keys.headline(result))
     drawing.key(*keys.massing_groups(result), floor=height - MARGIN - 80)

@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 
 from ...core.run.comparison import Comparison
-from ..graphics.drawing import MARGIN, Drawing, save_png
 from ..graphics.palette import BOUNDARY, GREY, GROUND, INK, PAPER, rgb
+from ..graphics.poster import MARGIN, Poster, save_png
 from .words import goals_text, settings_text
 
 MOST_THUMBNAILS = 120
@@ -28,7 +28,7 @@ class _Sheet:
         self.down = int(np.clip(self.across * shape[0] / shape[1], 20, 1.5 * self.across))
         self.pitch = self.down + 26 * lines + _GAP + 8
         rows = math.ceil(count / self.columns)
-        self.drawing = Drawing(_WIDTH, MARGIN + _HEAD + rows * self.pitch + MARGIN // 2)
+        self.drawing = Poster(_WIDTH, MARGIN + _HEAD + rows * self.pitch + MARGIN // 2)
         room = _WIDTH - 2 * MARGIN
         self.drawing.line([MARGIN, _WIDTH - MARGIN], [MARGIN] * 2, INK, 1.0)
         self.drawing.text(MARGIN, MARGIN + 54, title, 19, room=room)

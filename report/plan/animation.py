@@ -12,8 +12,8 @@ from ...core.run.history import History
 from ...core.run.result import Result
 from ...core.scheme.segments import Segments
 from ..graphics.colouring import Colouring
-from ..graphics.drawing import COLUMN, MARGIN, Drawing, Entry
 from ..graphics.palette import FEATURES, GREY, INK, RULE, heading, rgb, use_colours
+from ..graphics.poster import COLUMN, MARGIN, KeyEntry, Poster
 from .thumbnail import Miniature
 
 _SIZE, _MOST_FRAMES = 800, 60
@@ -61,9 +61,9 @@ def draw_animation(result: Result, path: str | os.PathLike[str]) -> None:
 
 def _backdrop(result: Result, miniature: Miniature) -> Image.Image:
     down = max(round(miniature.shape[0] / max(miniature.shape) * _SIZE) + _CAPTION + 24, 520)
-    drawing = Drawing(_SIZE + COLUMN + 3 * MARGIN, down + 2 * MARGIN)
+    drawing = Poster(_SIZE + COLUMN + 3 * MARGIN, down + 2 * MARGIN)
     drawing.title(result.title, "The run")
-    entries = [Entry(use.name, use.colour) for use in result.plan.uses]
+    entries = [KeyEntry(use.name, use.colour) for use in result.plan.uses]
     drawing.key(("Uses", "", entries), floor=drawing.down - MARGIN - 80)
     drawing.north_arrow(heading(result.plan.site, 0))
     drawing.scale_bar(miniature.pixel * max(miniature.shape) / _SIZE)
@@ -71,7 +71,7 @@ def _backdrop(result: Result, miniature: Miniature) -> Image.Image:
 
 
 def _caption(stage: str, frame: int, last: int) -> Image.Image:
-    drawing = Drawing(_SIZE, _CAPTION)
+    drawing = Poster(_SIZE, _CAPTION)
     drawing.text(0, 22, stage, 8.5, room=_SIZE / 2)
     drawing.text(_SIZE, 22, f"frame {frame:,} of {last:,}", 8.5, GREY, ha="right")
     drawing.line([0, _SIZE], [38, 38], RULE, 1.5)

@@ -13,8 +13,8 @@ from ...core.arrays import Floats, Ints
 from ...core.run.history import History
 from ...core.run.result import Result
 from ...core.scheme.uses import OFF
-from ..graphics.drawing import COLUMN, MARGIN, Drawing, Entry, save_png
 from ..graphics.palette import GREY, INK, PAPER, RULE, rgb, use_colours
+from ..graphics.poster import COLUMN, MARGIN, KeyEntry, Poster, save_png
 from ..graphics.relief import round_step
 
 _ACROSS, _LINES, _PITCH, _SHARES = 1400, 142, 6, 130
@@ -62,7 +62,7 @@ def draw_histomap(result: Result, path: str | os.PathLike[str]) -> None:
     down = _LINES * _PITCH
     shares_top = _TOP + down + 52
     foot = shares_top + _SHARES
-    drawing = Drawing(_LEFT + _ACROSS + COLUMN + 2 * MARGIN, foot + 44 + MARGIN)
+    drawing = Poster(_LEFT + _ACROSS + COLUMN + 2 * MARGIN, foot + 44 + MARGIN)
     _draw_column(drawing, result, histomap)
     _draw_time(drawing, result, foot)
     upright: dict[str, Any] = {"rotation": 90, "ha": "center"}
@@ -103,7 +103,7 @@ def _shares(shares: Floats, colours: Floats) -> Image.Image:
     return Image.fromarray(table[use]).reduce((1, 2))
 
 
-def _draw_time(drawing: Drawing, result: Result, foot: int) -> None:
+def _draw_time(drawing: Poster, result: Result, foot: int) -> None:
     """The frames along the foot, and the stages along the head."""
     count = len(result.history)
     drawing.line([_LEFT, _LEFT + _ACROSS], [foot + 1] * 2, INK)
@@ -120,7 +120,7 @@ def _draw_time(drawing: Drawing, result: Result, foot: int) -> None:
             drawing.text(left + 8, MARGIN + 22, item.name, 7.5, room=right - left - 16)
 
 
-def _draw_column(drawing: Drawing, result: Result, histomap: Histomap) -> None:
+def _draw_column(drawing: Poster, result: Result, histomap: Histomap) -> None:
     plan, on = result.plan, result.history.last != OFF
     kept = np.median(result.history.persistence()[on]) if on.any() else 0
     drawing.title(result.title, "Histomap")
@@ -133,8 +133,8 @@ def _draw_column(drawing: Drawing, result: Result, histomap: Histomap) -> None:
         ]
     )
     counts = [*histomap.counts[:, -1], np.count_nonzero(~on)]
-    entries = [Entry(use.name, use.colour, f"{n:,}") for use, n in zip(plan.uses, counts)]
-    entries.append(Entry("no use", RULE, f"{counts[-1]:,}", "line"))
+    entries = [KeyEntry(use.name, use.colour, f"{n:,}") for use, n in zip(plan.uses, counts)]
+    entries.append(KeyEntry("no use", RULE, f"{counts[-1]:,}", "line"))
     drawing.key(("Uses", "cells", entries), floor=drawing.down - MARGIN - 120)
     notes = ["A line is one cell, coloured by its use.", "It thickens while the use persists."]
     if len(histomap.cells) < histomap.ever_on:

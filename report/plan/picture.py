@@ -17,10 +17,10 @@ from ...core.scheme.plan import Plan
 from ...core.site.site import Site
 from ..graphics import keys
 from ..graphics.colouring import Colouring
-from ..graphics.drawing import COLUMN, MARGIN, Drawing, save_png
 from ..graphics.lettering import shortened, style
 from ..graphics.palette import GROUND, INK, heading
 from ..graphics.pen import Pen
+from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
 from ..graphics.relief import Bounds, Relief, around
 from . import layers
 from .roofs import draw_roofs
@@ -81,7 +81,7 @@ def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> I
     return drawing.image()
 
 
-def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Drawing, Pen]:
+def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
     """A drawing shaped to a site and to a key of so many rows, with north arrow and scale bar.
 
     ``inset`` leaves pixels to the left of the map and below it.
@@ -91,7 +91,7 @@ def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Drawing, Pen]:
     pixel = max((east - west) / _WIDEST, (north - south) / max(_TALLEST, least))
     across = max(round((east - west) / pixel), 600)
     down = max(round((north - south) / pixel), least)
-    drawing = Drawing(across + inset + COLUMN + 3 * MARGIN, down + inset // 2 + 2 * MARGIN)
+    drawing = Poster(across + inset + COLUMN + 3 * MARGIN, down + inset // 2 + 2 * MARGIN)
     x, y = (west + east) / 2, (south + north) / 2
     wide, deep = across * pixel / 2, down * pixel / 2
     bounds: Bounds = (x - wide, y - deep, x + wide, y + deep)

@@ -11,9 +11,9 @@ from ...core.geometry.shapes import parts
 from ...core.site.site import Site
 from ...core.site.tessellation import Tessellation
 from ..graphics import keys
-from ..graphics.drawing import MARGIN, Drawing, Entry, area_text, save_png
 from ..graphics.palette import FEATURES, GREY, GROUND, INK, RULE
 from ..graphics.pen import Pen
+from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
 from ..graphics.relief import Relief, round_step
 from . import layers
 from .picture import map_drawing
@@ -49,7 +49,7 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
         if not view.intersects(feature.geometry):
             entries[number] = entries[number]._replace(figure="off the map")
     if lacking:
-        entries.append(Entry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
+        entries.append(KeyEntry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
     drawing.key(("Key", "", entries), floor=drawing.down - MARGIN - 80)
     save_png(drawing.image(), path)
 
@@ -67,7 +67,7 @@ def _figures(site: Site, cells: Tessellation | None, relief: Relief) -> list[tup
     return figures
 
 
-def _draw_coordinates(drawing: Drawing, pen: Pen, metres_per_unit: float) -> None:
+def _draw_coordinates(drawing: Poster, pen: Pen, metres_per_unit: float) -> None:
     left, top = MARGIN + _INSET, MARGIN
     across, down = pen.axes.bbox.size
     drawing.box(left, top, across, down, "none", RULE)

@@ -9,7 +9,7 @@ from PIL import Image
 
 from ...core.run.result import Result
 from ...core.settings.words import distinct
-from ..graphics.drawing import save_png
+from ..graphics.poster import save_png
 from ..graphics.views import listed, views
 from .picture import plan_image
 

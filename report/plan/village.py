@@ -17,18 +17,18 @@ from ...core.run.result import Result
 from ...core.scheme.plan import Plan
 from ..graphics import keys
 from ..graphics.colouring import Colouring
-from ..graphics.drawing import MARGIN, Drawing, Entry, area_text, save_png
 from ..graphics.lettering import lettered
 from ..graphics.palette import GROUND, INK, PAPER, rgb
 from ..graphics.pen import Pen
+from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
 from . import layers
 from .layers import fade_surroundings
 from .picture import map_drawing
 
 _AGENTS = (
-    Entry("yellow: nothing here, fast", "#d9a400", mark="line"),
-    Entry("green: some interest, steady", "#3f9b4f", mark="line"),
-    Entry("blue: much interest, slow", "#2458b3", mark="line"),
+    KeyEntry("yellow: nothing here, fast", "#d9a400", mark="line"),
+    KeyEntry("green: some interest, steady", "#3f9b4f", mark="line"),
+    KeyEntry("blue: much interest, slow", "#2458b3", mark="line"),
 )
 _SENSITIVE = "#4f8f6b"
 _FORMS = {"corridors": "#4c9442", "cul-de-sacs": "#2f6690", "islands": "#a0508f"}
@@ -49,7 +49,7 @@ def draw_sensitivity(result: Result, village: Village, path: str | os.PathLike[s
         ]
     )
     drawing.colour_bar(colouring)
-    _end(drawing, plan, path, ("Village", "", [Entry("built", "#e4e4e4", mark="building")]))
+    _end(drawing, plan, path, ("Village", "", [KeyEntry("built", "#e4e4e4", mark="building")]))
 
 
 def draw_flock(result: Result, village: Village, path: str | os.PathLike[str]) -> None:
@@ -74,7 +74,9 @@ def draw_flock(result: Result, village: Village, path: str | os.PathLike[str]) -
         [("agents", f"{len(village.places):,}"), ("frames flown", f"{village.frames_flown:,}")]
     )
     drawing.colour_bar(colouring)
-    _end(drawing, plan, path, ("Agents", "", [*_AGENTS, Entry("corridors", _FORMS["corridors"])]))
+    _end(
+        drawing, plan, path, ("Agents", "", [*_AGENTS, KeyEntry("corridors", _FORMS["corridors"])])
+    )
 
 
 def draw_forms(result: Result, village: Village, path: str | os.PathLike[str]) -> None:
@@ -92,7 +94,7 @@ def draw_forms(result: Result, village: Village, path: str | os.PathLike[str]) -
             pen.axes.add_artist(label)
     names = ("corridors", "cul-de-sacs (C)", "islands with no access (I)")
     forms = [
-        Entry(name, (*rgb(colour), 0.7), f"{len(plan.outlines.get(layer, ())):,}")
+        KeyEntry(name, (*rgb(colour), 0.7), f"{len(plan.outlines.get(layer, ())):,}")
         for name, (layer, colour) in zip(names, _FORMS.items())
     ]
     uses = ("Uses", "land", keys.class_entries(plan, colouring, True))
@@ -108,7 +110,7 @@ def _greens(values: Floats, label: str, deepest: str = _SENSITIVE) -> Colouring:
     return Colouring(classes, np.vstack([colours, rgb(GROUND)]), label, (), (0, top), exceeded)
 
 
-def _begin(result: Result, plan: Plan, colouring: Colouring, subject: str) -> tuple[Drawing, Pen]:
+def _begin(result: Result, plan: Plan, colouring: Colouring, subject: str) -> tuple[Poster, Pen]:
     site = plan.site
     drawing, pen = map_drawing(site, len(colouring.words) + len(site.features) + 4)
     drawing.title(result.title, subject)
@@ -128,7 +130,7 @@ def _fill(pen: Pen, plan: Plan, layer: str) -> None:
         pen.areas(ground, (*rgb(_FORMS[layer]), 0.7), _FORMS[layer], 0.8)
 
 
-def _end(drawing: Drawing, plan: Plan, path: str | os.PathLike[str], *groups: Any) -> None:
+def _end(drawing: Poster, plan: Plan, path: str | os.PathLike[str], *groups: Any) -> None:
     site = ("Site", "", keys.site_entries(plan.site, 0))
     drawing.key(*groups, site, floor=drawing.down - MARGIN - 80)
     save_png(drawing.image(), path)

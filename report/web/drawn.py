@@ -11,7 +11,7 @@ from ...core.arrays import Floats, Ints, Shapes
 from ...core.geometry.shapes import Geometry, parts
 from ...core.site.site import Site
 from ..graphics.colouring import Colouring
-from ..graphics.drawing import Entry
+from ..graphics.poster import KeyEntry
 
 Data = dict[str, Any]
 
@@ -52,7 +52,7 @@ def css(colour: Any) -> str:
     return "#" + bytes(round(255 * channel) for channel in colour).hex()
 
 
-def key(entries: list[Entry]) -> list[Data]:
+def key(entries: list[KeyEntry]) -> list[Data]:
     return [
         {"name": item.name, "colour": css(item.colour), "figure": item.figure, "mark": item.mark}
         for item in entries

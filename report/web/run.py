@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...cad_export.buildings import Buildings
+from ...cad_export.solids import WrittenSolids
 from ...core.arrays import Floats, Ints
 from ...core.brief.lines import BriefLine
 from ...core.brief.verdicts import judge
@@ -29,7 +29,9 @@ MOST_SOLIDS = 120_000
 """Beyond so many, a browser would stall, and the model shows the uses flat on the ground."""
 
 
-def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool = False) -> Data:
+def run_data(
+    result: Result, buildings: WrittenSolids, asked: list[str], quick: bool = False
+) -> Data:
     """If ``quick``, what may take seconds is left out: measures, and the brief's lines on sun."""
     plan, origin, history = result.plan, origin_of(result.plan.site), frames_data(result)
     # A pin made since the last frame is in the plan, but not yet in the history.

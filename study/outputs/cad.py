@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...cad_export.coordinates import FileCoordinates
 from ...cad_export.export import export_of
 from ...cad_export.gltf import write_glb
-from ...cad_export.placement import Placement
 from ...cad_export.settings import ExportSettings
 from ...core.run.result import Result
 from .writing import Output
@@ -26,7 +26,7 @@ def _dxf(result: Result, settings: ExportSettings, path: Path) -> None:
 
 def _gltf(result: Result, settings: ExportSettings, path: Path) -> None:
     export = export_of(result, settings)
-    write_glb(export.scene, Placement.of(result.plan.site, local=True), path)
+    write_glb(export.scene, FileCoordinates.of(result.plan.site, local=True), path)
 
 
 def _geopackage(result: Result, settings: ExportSettings, path: Path) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...cad_export.coordinates import FileCoordinates
 from ...cad_export.export import export_of
-from ...cad_export.placement import Placement
 from ...cad_export.settings import ExportSettings
 from ...cad_export.tables import street_table, write_csv
 from ...core.run.result import Result
@@ -13,11 +13,11 @@ from .writing import Output
 
 
 def _cells(result: Result, settings: ExportSettings, path: Path) -> None:
-    write_csv(export_of(result, settings).cells, Placement.of(result.plan.site), path)
+    write_csv(export_of(result, settings).cells, FileCoordinates.of(result.plan.site), path)
 
 
 def _streets(result: Result, settings: ExportSettings, path: Path) -> None:
-    write_csv(street_table(result.plan), Placement.of(result.plan.site), path)
+    write_csv(street_table(result.plan), FileCoordinates.of(result.plan.site), path)
 
 
 def _schedule(result: Result, settings: ExportSettings, path: Path) -> None:

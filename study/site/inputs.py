@@ -11,10 +11,10 @@ import shapely
 
 from ...core.errors import Audit, InputError, placed
 from ...meshes.cells.kinds import CELL_KINDS
-from ...readers.formats.drawing import Drawing, Layer, names
+from ...readers.formats.drawing import Drawing, DrawingLayer, names
 from ...readers.formats.rasters import Raster
 from ...readers.formats.reading import read_site_file
-from ...readers.georeference.frame import Frame, settle
+from ...readers.georeference.frame import SiteFrame, settle
 from ...readers.georeference.placement import box_text
 from ...readers.georeference.source import Source
 from ...readers.layers.attributes import with_heights
@@ -41,7 +41,7 @@ class Input:
 
     request: Request
     source: Source
-    chosen: list[Layer]
+    chosen: list[DrawingLayer]
     """In the file's own coordinates."""
 
     @property
@@ -59,11 +59,11 @@ class Input:
         )
         raise InputError(self.path, problem, mend)
 
-    def layers(self) -> list[Layer]:
+    def layers(self) -> list[DrawingLayer]:
         """In the site's metres."""
         return [layer.moved(self.source.placement) for layer in self.chosen]
 
-    def described(self, finding: str, used: Sequence[Layer] = ()) -> list[str]:
+    def described(self, finding: str, used: Sequence[DrawingLayer] = ()) -> list[str]:
         """What was made of it, for ``terracell check``."""
         file, role = self.source.file, self.request.role
         how = f"{file.format}, {self.source.placement}"
@@ -96,7 +96,7 @@ def open_inputs(
     asked: Sequence[Request],
     places: Mapping[str, str],
     audit: Audit,
-) -> tuple[list[Input], Frame]:
+) -> tuple[list[Input], SiteFrame]:
     """The inputs that could be opened, placed in one frame. The faults go to ``audit``."""
     files: dict[Path, Drawing | Raster | None] = {}
     sources: dict[Path, Source] = {}
@@ -125,7 +125,7 @@ def open_inputs(
         raise InputError.of([*audit.faults, *error.faults]) from None
 
 
-def _source(file: Drawing | Raster, chosen: Sequence[Layer], is_terrain: bool) -> Source:
+def _source(file: Drawing | Raster, chosen: Sequence[DrawingLayer], is_terrain: bool) -> Source:
     if isinstance(file, Raster):
         plan, relief, order = file.corners, 0.0, ""
         if is_terrain and not file.crs and abs(file.to_map[0, 0]) >= 100:

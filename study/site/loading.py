@@ -21,7 +21,7 @@ from ...meshes.cells.kinds import make_cells
 from ...meshes.cells.own_cells import covered_ground, own_cells
 from ...meshes.outlines import GAP, within_area, without_slits, without_specks
 from ...readers.formats.rasters import Raster
-from ...readers.georeference.frame import Frame
+from ...readers.georeference.frame import SiteFrame
 from ...readers.georeference.mismatch import apart
 from ...readers.georeference.placement import size_text
 from ...readers.georeference.source import overlap
@@ -44,7 +44,7 @@ _REGION, _MOST_UNBOUNDED_CELLS = 100e6, 500_000
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class LoadedSite:
     """A site and its analysed cells."""
 
     site: Site
@@ -64,7 +64,7 @@ def load_ground(
     features: Sequence[FeatureRow],
     places: Mapping[str, str],
     progress: Progress = silent,
-) -> Ground:
+) -> LoadedSite:
     """Read the site's files and make its cells. ``places`` says where each setting stands."""
     return SiteLoader(folder, settings, features, places).load(progress)
 
@@ -95,7 +95,7 @@ class SiteLoader:
         files = (item.source.file for item in self._inputs.values())
         return tuple(dict.fromkeys(warning for file in files for warning in file.warnings))
 
-    def load(self, progress: Progress = silent) -> Ground:
+    def load(self, progress: Progress = silent) -> LoadedSite:
         settings, audit = self._settings, self._audit
         progress("reading the site", 0, 0)
         check_names(self._rows, audit)
@@ -141,7 +141,7 @@ class SiteLoader:
         audit.raise_faults()
         self._said["site"].append(str(cells))
         self.site = replace(site, warnings=self.warnings)
-        return Ground(self.site, cells, self.understood)
+        return LoadedSite(self.site, cells, self.understood)
 
     def _made_cells(self, site: Site, progress: Progress) -> Tessellation:
         given, area = self._settings, site.boundary.area
@@ -209,7 +209,7 @@ class SiteLoader:
         terrain: Terrain,
         boundary: Geometry | None,
         own: Tessellation | None,
-        frame: Frame,
+        frame: SiteFrame,
     ) -> tuple[Geometry, Tessellation | None]:
         """The site and the designer's cells, cut back to where the ground is known."""
         known, other = terrain.outline, self._outlining()

@@ -9,7 +9,7 @@ from typing import Any
 from ...core.errors import Audit, InputError
 from ...core.settings.declaration import Setting, required
 from ...core.settings.words import choose, nearest
-from ...readers.tables.table import Block
+from ...readers.tables.table import CellRange
 from .header import TYPO
 from .records import Record
 from .titles import check_title_unit, titled
@@ -34,10 +34,10 @@ class Entry:
 
 def setting_fields(
     entries: Sequence[Entry], settings: Mapping[str, Setting]
-) -> list[tuple[Setting, Block]]:
+) -> list[tuple[Setting, CellRange]]:
     """The cell that takes the value of each setting, on a sheet with a row for each."""
     return [
-        (settings[name], Block.at(entry.record.row, entry.record.header.columns["value"]))
+        (settings[name], CellRange.at(entry.record.row, entry.record.header.columns["value"]))
         for entry in entries
         if entry.record and (name := titled(entry.name, list(settings))[0])
     ]

@@ -12,7 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from ...core.scheme.uses import Use
 from ...core.settings.declaration import Setting, Vocabulary, declared
 from ...core.settings.words import tidy
-from ...readers.tables.table import Block, Table
+from ...readers.tables.table import CellRange, Table
 from .sheet import Layout, written
 from .sheet_names import LISTS_SHEET
 from .titles import title
@@ -85,11 +85,11 @@ class Guides:
             column = len(self._lists)
             for row, word in enumerate(words):
                 self.book[LISTS_SHEET].cell(row + 1, column + 1, _cut(word, 255)).data_type = "s"
-            self._lists[tuple(words)] = _reference(LISTS_SHEET, Block.at(0, column, len(words)))
+            self._lists[tuple(words)] = _reference(LISTS_SHEET, CellRange.at(0, column, len(words)))
         return self._lists[tuple(words)]
 
 
-def _reference(sheet: str, block: Block) -> str:
+def _reference(sheet: str, block: CellRange) -> str:
     return f"{quote_sheetname(sheet)}!{absolute_coordinate(str(block))}"
 
 

@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ...core.settings.declaration import Setting
 from ...core.settings.values import is_blank, to_colour
 from ...core.settings.words import tidy
-from ...readers.tables.table import Block, Table, cell_name, column_name
+from ...readers.tables.table import CellRange, Table, cell_name, column_name
 from ...report.tables.xlsx_cells import fill, font, is_dark, put_text, text_width
 from .sheet import Layout, takes_numbers
 
@@ -121,7 +121,7 @@ def _body(page: Worksheet, table: Table, layout: Layout, widths: list[float]) ->
 
 
 def _header(page: Worksheet, table: Table, layout: Layout) -> None:
-    for row, column in Block(layout.header, range(table.width)).cells():
+    for row, column in CellRange(layout.header, range(table.width)).cells():
         cell = _cell(page, row, column)
         cell.font, cell.fill = font(PAPER, bold=True), fill(INK)
         cell.alignment = _aligned(layout, column, wrap=False)
@@ -138,8 +138,8 @@ def _explanation(page: Worksheet, table: Table, layout: Layout) -> None:
             page.row_dimensions[row + 1].height = 2 * _LINE
 
 
-def _field(page: Worksheet, table: Table, setting: Setting, block: Block) -> None:
-    filled = Block(range(block.rows[0], min(block.rows.stop, len(table.rows))), block.columns)
+def _field(page: Worksheet, table: Table, setting: Setting, block: CellRange) -> None:
+    filled = CellRange(range(block.rows[0], min(block.rows.stop, len(table.rows))), block.columns)
     # As Text, a cell keeps 2-3 from becoming a date, and 008040 from losing its zeros.
     if setting.kind in ("text", "colour") and not takes_numbers(setting):
         for at in filled.cells():
@@ -170,7 +170,7 @@ def _roses(page: Worksheet, table: Table, layout: Layout) -> None:
             left=frame if across == 0 else fine,
             right=frame if across == 2 else fine,
         )
-        for down, across in Block.at(0, 0, 3, 3).cells()
+        for down, across in CellRange.at(0, 0, 3, 3).cells()
     ]
     sand, faint, small = fill(SAND), font(GREY), font(PAPER, size=9)
     for rose in layout.roses:
@@ -189,10 +189,10 @@ def _roses(page: Worksheet, table: Table, layout: Layout) -> None:
 def _rose_names(page: Worksheet, layout: Layout, frame: Side, fine: Side) -> None:
     for rows in {rose.rows for rose in layout.roses}:
         _cell(page, rows[0], layout.labels - 2).font = font(INK, bold=True)
-        for row, column in Block(rows, range(layout.labels)).cells():
+        for row, column in CellRange(rows, range(layout.labels)).cells():
             _cell(page, row, column).border = Border(bottom=frame) if row == rows[-1] else Border()
     for columns in {rose.columns for rose in layout.roses}:
-        for row, column in Block(layout.header, columns).cells():
+        for row, column in CellRange(layout.header, columns).cells():
             cell = _cell(page, row, column)
             cell.border = Border(left=fine) if column == columns[0] else Border()
             if row == layout.header[0]:

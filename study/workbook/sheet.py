@@ -12,7 +12,7 @@ from ...core.registry import discover
 from ...core.settings.declaration import Setting, Vocabulary, declared, read_settings
 from ...core.settings.words import match, tidy
 from ...core.stage import StageSpec
-from ...readers.tables.table import Block, Table
+from ...readers.tables.table import CellRange, Table
 from .header import NOTE_COLUMNS, USE_MARK, find_header
 from .records import Header
 from .titles import title
@@ -27,16 +27,16 @@ class Layout:
 
     header: range
     """The rows of the header."""
-    fields: list[tuple[Setting, Block]] = field(default_factory=list)
+    fields: list[tuple[Setting, CellRange]] = field(default_factory=list)
     """The cells that take each setting."""
-    weights: list[Block] = field(default_factory=list)
+    weights: list[CellRange] = field(default_factory=list)
     labels: int = 0
     """How many columns at the left name their rows."""
     notes: list[int] = field(default_factory=list)
     """The columns that are for people."""
     headings: list[int] = field(default_factory=list)
     """The rows that start a group."""
-    roses: list[Block] = field(default_factory=list)
+    roses: list[CellRange] = field(default_factory=list)
 
 
 class Sheet:
@@ -89,7 +89,7 @@ class Sheet:
         """Raises an InputError for a table whose parts cannot be found."""
         header = self.header(table, vocabulary, Audit())
         body = range(header.row + 1, len(table.rows) + SPARE_ROWS)
-        blocks = {name: Block(body, range(at, at + 1)) for name, at in header.columns.items()}
+        blocks = {name: CellRange(body, range(at, at + 1)) for name, at in header.columns.items()}
         return Layout(
             range(header.row, header.row + 1),
             [(column, blocks[name]) for name, column in header.settings.items() if name in blocks],

@@ -8,7 +8,7 @@ from terracell.core.run.result import Result
 from terracell.core.scheme.plan import Plan
 from terracell.core.scheme.rules import Rules
 from terracell.core.scheme.uses import Use, Uses
-from terracell.report.graphics.drawing import blank_figure, pixels_of
+from terracell.report.graphics.poster import blank_figure, pixels_of
 from terracell.report.plan.picture import plot_plan
 
 RED, BLUE, GREEN = 0, 1, 2

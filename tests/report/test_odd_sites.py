@@ -5,7 +5,7 @@ from helpers.drawn import BLUE, RED, is_hue, plan_of
 from helpers.grounds import flat_grid, site_of
 
 from terracell.meshes.cells.kinds import make_cells
-from terracell.report.graphics.drawing import blank_figure, pixels_of
+from terracell.report.graphics.poster import blank_figure, pixels_of
 from terracell.report.massing.picture import view_massing
 from terracell.report.plan.picture import plot_plan
 from terracell.report.plan.thumbnail import thumbnail

@@ -17,7 +17,7 @@ _NEAR = 0.22
 """Streets this share of a block apart are too near to be both worth having."""
 
 
-class Drawn(Pattern):
+class DrawnPattern(Pattern):
     needs_street = False
 
     @property
@@ -39,7 +39,7 @@ class Drawn(Pattern):
         return self.field.slope > 0.8 * self.settings.max_street_gradient
 
 
-class Planned(Drawn):
+class Planned(DrawnPattern):
     """A planner's grid, rows or irregular grid."""
 
     def begin(self) -> None:
@@ -52,7 +52,7 @@ class Planned(Drawn):
         wish_for(field, lines)
 
 
-class Cluster(Drawn):
+class Clustered(DrawnPattern):
     """Walkers stick at a distance from each other, and streets run where their regions meet."""
 
     def step(self) -> str:

@@ -13,7 +13,7 @@ import shapely
 from ...scheme.uses import OFF
 from ...streets.corners import round_corners
 from ...streets.stage import REACHABLE
-from .drawn import Cluster, Planned, build_wishes, wish_for
+from .drawn import Clustered, Planned, build_wishes, wish_for
 from .field import Field
 from .grown import Boom, Interlink
 from .layouts import rim
@@ -24,7 +24,7 @@ from .settled import Highwayman, Hinterland, Nucleus
 
 _PATTERNS: dict[str, type[Pattern]] = {
     "nucleus": Nucleus,
-    "cluster": Cluster,
+    "cluster": Clustered,
     "highwayman": Highwayman,
     "boom": Boom,
     "interlink": Interlink,

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats, Mask, as_points
 from ...geometry.shapes import sides
 from ...scheme.plan import Plan
-from ...streets.ground import Ground
+from ...streets.ground import StreetLand
 from ...streets.lines import chainage
 
 STEP = 5.0
@@ -32,10 +32,10 @@ def fall_lines(plan: Plan, span: float) -> Any:
     return (east + 1j * north) / span
 
 
-class Posts:
+class TracingGrid:
     """The cells and the ground at close posts, in plain lists, which are quick for one point."""
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: StreetLand) -> None:
         west, south, east, north = ground.plan.site.boundary.bounds
         self.gap = max(STEP / 2, ((east - west) * (north - south) / _MOST_POSTS) ** 0.5)
         margin = 2 * self.gap + 2 * _AHEAD + ground.plan.cells.size
@@ -64,9 +64,9 @@ class Posts:
 class Tracer:
     """Points and headings are complex numbers here."""
 
-    def __init__(self, ground: Ground, spacing: float) -> None:
+    def __init__(self, ground: StreetLand, spacing: float) -> None:
         self.ground, self.cells = ground, ground.plan.cells
-        self.posts = Posts(ground)
+        self.posts = TracingGrid(ground)
         self.centres = self.cells.centres @ np.array([1, 1j])
         self.uphill = fall_lines(ground.plan, spacing / 2)
         start, end, cell = sides(self.cells.polygons)

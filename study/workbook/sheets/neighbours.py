@@ -15,7 +15,7 @@ from ....core.models.fitness.rows import RosePush
 from ....core.settings.declaration import Vocabulary
 from ....core.settings.values import check_readable, is_blank, looks_numeric
 from ....core.settings.words import choose, match, nearest, tidy
-from ....readers.tables.table import Block, Table
+from ....readers.tables.table import CellRange, Table
 from ..header import MOST_TITLE_ROWS, NOTE_COLUMNS, TYPO
 from ..sheet import Layout, Sheet
 from .conditions import read_weight, weight
@@ -146,7 +146,7 @@ class NeighboursSheet(Sheet):
     def read(self, table: Table, vocabulary: Vocabulary, audit: Audit) -> list[Any]:
         top, left = find_sides(table)
         rows, columns = _axes(table, vocabulary, audit)
-        body = Block(range(top + 1, len(table.rows)), range(left + 1, table.width))
+        body = CellRange(range(top + 1, len(table.rows)), range(left + 1, table.width))
         petals = []
         strays: dict[tuple[str, int], tuple[int, int]] = {}
         for row, column in body.cells():
@@ -172,7 +172,7 @@ class NeighboursSheet(Sheet):
         top, left = find_sides(table)
         rows, columns = _axes(table, vocabulary, Audit())
         down, across = _threes(rows, DOWN), _threes(columns, ACROSS)
-        body = Block(
+        body = CellRange(
             range(top + 1, len(table.rows)), range(left + 1, max(columns, default=left + 1) + 1)
         )
         return Layout(
@@ -180,7 +180,7 @@ class NeighboursSheet(Sheet):
             [(_PETAL, body)],
             [body],
             labels=left + 1,
-            roses=[Block.at(row, column, 3, 3) for row in down for column in across],
+            roses=[CellRange.at(row, column, 3, 3) for row in down for column in across],
         )
 
     def lay_out(self, rows: Sequence[Any], vocabulary: Vocabulary) -> list[list[Any]]:

@@ -12,7 +12,7 @@ from terracell.core.scheme.uses import Use, Uses
 from terracell.core.site.site import Feature
 from terracell.core.site.tessellation import Tessellation
 from terracell.core.streets.bends import hairpins
-from terracell.core.streets.ground import Ground, StreetSettings
+from terracell.core.streets.ground import StreetLand, StreetSettings
 from terracell.core.streets.lines import chainage, street_cells
 from terracell.core.streets.network import Network
 from terracell.meshes.cells.kinds import make_cells
@@ -187,7 +187,7 @@ def test_a_toll_turns_a_street_aside():
 
 
 def test_levels_exist_exactly_when_every_two_stations_allow_them():
-    ground = Ground(network_on(site_of(lambda x, y: 2 * np.sin(x / 9))).plan, StreetSettings())
+    ground = StreetLand(network_on(site_of(lambda x, y: 2 * np.sin(x / 9))).plan, StreetSettings())
     random, outcomes = np.random.default_rng(1), set()
     for ends in random.uniform(10, 190, (60, 2, 2)):
         points = ground.stations(ends)

@@ -12,7 +12,7 @@ from helpers.grounds import flat_grid
 from terracell.core.scheme.uses import Use
 from terracell.core.site.site import Feature
 from terracell.report.graphics import lettering
-from terracell.report.graphics.drawing import blank_figure, pixels_of
+from terracell.report.graphics.poster import blank_figure, pixels_of
 from terracell.report.plan.histomap import draw_histomap
 from terracell.report.plan.picture import draw_plan, plot_plan
 

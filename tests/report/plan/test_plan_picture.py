@@ -13,7 +13,7 @@ from terracell.core.site.tessellation import Tessellation
 from terracell.meshes.cells.kinds import make_cells
 from terracell.report.graphics import palette
 from terracell.report.graphics.colouring import Colouring
-from terracell.report.graphics.drawing import MARGIN, blank_figure
+from terracell.report.graphics.poster import MARGIN, blank_figure
 from terracell.report.graphics.relief import Relief
 from terracell.report.plan.picture import draw_plan, plot_plan
 from terracell.report.plan.site import draw_site

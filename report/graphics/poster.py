@@ -1,4 +1,4 @@
-"""A drawing: a picture, with a column beside it for its title, figures and key."""
+"""A poster: a picture, with a column beside it for its title, figures and key."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ COLUMN = 372
 _ROW = 31
 
 
-class Entry(NamedTuple):
+class KeyEntry(NamedTuple):
     """A row of a key."""
 
     name: str
@@ -69,7 +69,7 @@ def area_text(square_metres: float, hectares: bool) -> str:
     return f"{square_metres / 1e4:,.2f} ha" if hectares else f"{square_metres:,.0f} m²"
 
 
-class Drawing:
+class Poster:
     """Places are in pixels from the top left. The column is written from the top down."""
 
     def __init__(self, across: int, down: int) -> None:
@@ -142,7 +142,7 @@ class Drawing:
             self.text(x, y + 23, name, 7, GREY)
         self.y += 22 + (len(figures) + 1) // 2 * 70
 
-    def key(self, *groups: tuple[str, str, Sequence[Entry]], floor: float) -> None:
+    def key(self, *groups: tuple[str, str, Sequence[KeyEntry]], floor: float) -> None:
         """Groups of entries, each with its heading and the heading of its figures.
 
         The rows close up to end above ``floor``, and those that still do not fit are counted.
@@ -157,13 +157,13 @@ class Drawing:
         for name, aside, entries in groups:
             self.heading(name, aside)
             if len(entries) > most:
-                more = Entry(f"and {len(entries) - most + 1:,} more", "none", mark="line")
+                more = KeyEntry(f"and {len(entries) - most + 1:,} more", "none", mark="line")
                 entries = [*entries[: most - 1], more]
             for entry in entries:
                 self._entry(entry, pitch)
             self.y += 14
 
-    def _entry(self, entry: Entry, pitch: float) -> None:
+    def _entry(self, entry: KeyEntry, pitch: float) -> None:
         size, middle = min(8.5, pitch * 0.36), self.y + pitch / 2
         if entry.mark == "line":
             self.line([self.left, self.left + 30], [middle] * 2, entry.colour, 0.9, entry.dashes)

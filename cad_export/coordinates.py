@@ -12,7 +12,7 @@ from ..core.site.site import Coordinates, Site
 
 
 @dataclass(frozen=True)
-class Placement:
+class FileCoordinates:
     """A file's unit, and where its 0, 0 lies in the site's own coordinates."""
 
     coordinates: Coordinates
@@ -20,7 +20,7 @@ class Placement:
     """In the site's unit. Add it to the file's x and y to get the site's. Heights never move."""
 
     @classmethod
-    def of(cls, site: Site, local: bool = False) -> Placement:
+    def of(cls, site: Site, local: bool = False) -> FileCoordinates:
         """The site's own coordinates, or with ``local`` a round point south-west of it as 0, 0."""
         if not local:
             return cls(site.coordinates)

@@ -14,7 +14,7 @@ from .settings import ExportSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Buildings:
+class WrittenSolids:
     """A row for each solid that is written. Its number in every file is its row plus 1."""
 
     use: Ints
@@ -29,7 +29,7 @@ class Buildings:
     """The row in which each solid of the massing is."""
 
     @classmethod
-    def of(cls, massing: Massing, settings: ExportSettings | None = None) -> Buildings:
+    def of(cls, massing: Massing, settings: ExportSettings | None = None) -> WrittenSolids:
         """Merged solids take the highest of their floors and the lowest of their bases."""
         row: Ints = np.arange(len(massing))
         footprints = shapely.remove_repeated_points(massing.footprints)
