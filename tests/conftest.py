@@ -7,6 +7,11 @@ from helpers.browser import browser, visit  # noqa: F401
 
 SITES = Path(__file__).resolve().parents[2] / "shared" / "sites"
 
+# The workers have a core each, and numpy's own threads would only take it from one another.
+# This must be set before numpy is first imported.
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+    os.environ.setdefault(_name, "1")
+
 
 def _absent(reason):
     """Skip for want of something outside the package. CI has it all, so there it is a failure."""
