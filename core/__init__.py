@@ -6,7 +6,9 @@ from .run.simulation import Simulation
 from .scheme.massing import Massing
 from .scheme.plan import Plan
 from .scheme.uses import OFF
+from .settings.declaration import setting
 from .site.tessellation import Tessellation
+from .stage import Stage, StageSpec, register_model
 
 __all__ = [
     "OFF",
@@ -16,6 +18,10 @@ __all__ = [
     "Plan",
     "Result",
     "Simulation",
+    "Stage",
+    "StageSpec",
     "TerracellError",
     "Tessellation",
+    "register_model",
+    "setting",
 ]

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import inspect
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .arrays import Floats, Ints
-from .errors import placed
+from .errors import Audit, placed
 from .registry import discover
 from .scheme.plan import Plan
 from .scheme.rules import Rules
-from .settings.declaration import Vocabulary, read_settings
-from .settings.words import choose
+from .settings.declaration import Vocabulary, declared, read_settings
+from .settings.words import choose, match
 
 S = TypeVar("S")
 Change = tuple[Ints, Ints]
@@ -37,11 +39,11 @@ class Reason(NamedTuple):
 class Stage(ABC, Generic[S]):
     """A model at work on a plan.
 
-    A module of ``core.models`` registers its stages by listing them in a ``MODELS`` tuple. A stage
-    leaves the plan's fixed cells alone, and takes all chance from ``self.random``. What it must
-    remember from frame to frame it names in ``cell_state``, ``use_state`` or ``other_state``; all
-    else it derives in :meth:`prepare`. That is what lets any run be edited live, moved to new
-    cells, saved and carried on.
+    A module of ``core.models`` lists its stages in a ``MODELS`` tuple, and a program gives its own
+    to :func:`register_model`. A stage leaves the plan's fixed cells alone, and takes all chance
+    from ``self.random``. What it must remember from frame to frame it names in ``cell_state``,
+    ``use_state`` or ``other_state``; all else it derives in :meth:`prepare`. That is what lets any
+    run be edited live, moved to new cells, saved and carried on.
     """
 
     model: ClassVar[str]
@@ -85,6 +87,13 @@ class Stage(ABC, Generic[S]):
     def start(self) -> None:
         """Make the state, and sow the plan. It is called once, before the first frame."""
 
+    def default_state(self) -> dict[str, Any]:
+        """Values, by name, for state that was added to the model after some runs were saved.
+
+        It is called as such a run is loaded: after its other state is set, before :meth:`prepare`.
+        """
+        return {}
+
     @abstractmethod
     def step(self) -> None:
         """Advance the plan by one frame. Set ``self.ended`` if no further frame can change it."""
@@ -109,9 +118,68 @@ class Stage(ABC, Generic[S]):
             self.warnings.append(message)
 
 
-def models() -> dict[str, type[Stage]]:
-    """Every model, by name."""
+class RegisteredSheet(NamedTuple):
+    """A sheet of rules that came with a registered model."""
+
+    model: str
+    name: str
+    row_type: type
+
+
+_REGISTERED: dict[str, tuple[type[Stage], list[RegisteredSheet]]] = {}
+_SHEET_NAME = re.compile(r"[^\\/*?:\[\]]{1,31}")
+"""What Excel allows."""
+
+
+def _own_models() -> dict[str, type[Stage]]:
     return {stage.model: stage for stage in discover(f"{__package__}.models", "MODELS")}
+
+
+def models() -> dict[str, type[Stage]]:
+    """Every model, by name: Terracell's own, and then those that were registered."""
+    return {**_own_models(), **{name: model for name, (model, _) in _REGISTERED.items()}}
+
+
+def registered_sheets() -> list[RegisteredSheet]:
+    return [sheet for _, sheets in _REGISTERED.values() for sheet in sheets]
+
+
+def register_model(model: type[Stage], sheets: Mapping[str, type] | None = None) -> None:
+    """Add your own model, so that the Stages sheet can name it and its saved runs open.
+
+    ``sheets`` gives each type of rule row of its own, under the name of the sheet that holds
+    them. A model that is registered again under the same name replaces the earlier one.
+    """
+    audit = Audit()
+    place = f"Model {getattr(model, '__name__', model)}"
+    if not (isinstance(model, type) and issubclass(model, Stage)):
+        audit.fault(place, "It is not a class of stage.", "Give a subclass of Stage.")
+        audit.raise_faults()
+    name, sheets = getattr(model, "model", ""), dict(sheets or {})
+    for attribute in ("model", "summary"):
+        if not (isinstance(text := getattr(model, attribute, ""), str) and text.strip()):
+            audit.fault(place, f"It has no '{attribute}'.", f"Set '{attribute}' to some text.")
+    if inspect.isabstract(model):
+        audit.fault(place, "It has no 'step'.", "Write a method that advances the plan a frame.")
+    if taken := match(name, [n for n in models() if n != name or n not in _REGISTERED]):
+        audit.fault(place, f"There is already a model '{taken}'.", "Set 'model' to another name.")
+    settings: Any = getattr(model, "Settings", None)
+    if not (is_dataclass(settings) and "frames" in [item.attribute for item in declared(settings)]):  # type: ignore[arg-type]
+        mend = "Set 'Settings' to a frozen dataclass of settings, of which one is 'frames'."
+        audit.fault(place, "It has no setting 'frames'.", mend)
+    others = [sheet.name for sheet in registered_sheets() if sheet.model != name]
+    for sheet, row in sheets.items():
+        if not _SHEET_NAME.fullmatch(sheet) or match(sheet, others):
+            mend = "Give a name of its own, of up to 31 characters and without \\ / * ? : [ ]."
+            audit.fault(place, f"A sheet cannot be named '{sheet}'.", mend)
+        if not (is_dataclass(row) and "source" in [item.name for item in fields(row)]):
+            mend = "Make them a frozen dataclass of settings, with a field 'source'."
+            audit.fault(place, f"The rows of '{sheet}' have no 'source'.", mend)
+        if row not in model.reads:
+            audit.fault(place, f"It does not read '{sheet}'.", "List the row's type in 'reads'.")
+        others.append(sheet)
+    audit.raise_faults()
+    _REGISTERED[name] = model, [RegisteredSheet(name, *sheet) for sheet in sheets.items()]
 
 
 @dataclass(frozen=True)

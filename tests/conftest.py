@@ -65,3 +65,10 @@ def terracell(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.fixture(autouse=True)
+def _no_model_stays_registered(monkeypatch):
+    """The models that a test or a page of the manual adds are forgotten after it."""
+    monkeypatch.setattr("terracell.core.stage._REGISTERED", {})
+    monkeypatch.setattr("terracell.core.run.snapshot._UNREGISTERED", {})

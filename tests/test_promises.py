@@ -6,21 +6,29 @@ released_names.txt only grows. ``python tests/test_promises.py`` adds the new na
 import dataclasses
 import importlib
 import inspect
+import re
+from operator import attrgetter
 from pathlib import Path
 
 import click
+import pytest
 
 from terracell.cli.main import main
+from terracell.core import InputError
 from terracell.core.scheme.conditions import SITE_CONDITIONS, measures
 from terracell.core.settings.declaration import Vocabulary, declared
 from terracell.core.stage import models
 from terracell.grasshopper.component import components
+from terracell.study import Study, new_study
 from terracell.study.examples.example import examples
 from terracell.study.outputs.writing import outputs
+from terracell.study.saving.migration import RENAMED_STATE
+from terracell.study.saving.saved_types import SAVED_TYPES
 from terracell.study.workbook.sheet import sheets
 from terracell.study.workbook.sheets.site import site_settings
 
 RELEASED = Path(__file__).with_name("released_names.txt")
+PYTHON_PAGE = Path(__file__).parents[1] / "docs" / "python.md"
 
 
 def command_names(command, words):
@@ -42,6 +50,15 @@ def python_names():
                 yield f"python: {package}.{name}({parameter})"
 
 
+def attribute_names():
+    """Those in the table of docs/python.md. What stands in brackets there only explains."""
+    table = PYTHON_PAGE.read_text(encoding="utf-8").split("## Public attributes")[1]
+    for owner, cell in re.findall(r"(?m)^\| `(\w+)` \| (.*) \|$", table):
+        for name, arguments in re.findall(r"`([\w.]+)(\(.*?\))?`", re.sub(r" \(.*?\)", "", cell)):
+            yield f"attribute: {owner}.{name}"
+            yield from (f"attribute: {owner}.{name}({a})" for a in re.findall(r"\w+", arguments))
+
+
 def setting_names(owner, settings):
     for item in settings:
         yield f"{owner}: {item.name}"
@@ -51,6 +68,7 @@ def setting_names(owner, settings):
 def present_names():
     yield from command_names(main, "terracell")
     yield from python_names()
+    yield from attribute_names()
     yield from (f"example: {name}" for name in examples())
     yield from (f"output: {item.name}" for item in outputs())
     yield from (f"condition: {name}" for name in (*SITE_CONDITIONS, *measures()))
@@ -61,9 +79,10 @@ def present_names():
     for name, model in models().items():
         yield from setting_names(f"model {name}", declared(model.Settings))
         yield from (f"condition: {condition}" for condition in model.provides)
-        yield f"saved state of {name}: {', '.join(sorted((*model.cell_state, *model.other_state)))}"
-        for kind in model.reads:
-            yield from (f"saved {kind.__name__}: {item.name}" for item in dataclasses.fields(kind))
+        for state in (*model.cell_state, *model.other_state):
+            yield f"saved state of {name}: {state}"
+    for name, kind in SAVED_TYPES.items():
+        yield from (f"saved {name}: {item.name}" for item in dataclasses.fields(kind) if item.init)
     for key, component in components().items():
         # A stage's inputs are its model's settings, listed above.
         ports = (
@@ -73,17 +92,55 @@ def present_names():
         yield from (f"component {key}: {port.name}" for port in ports)
 
 
+def recorded_lines():
+    return RELEASED.read_text(encoding="utf-8").splitlines()
+
+
+def released_names():
+    """The recorded names, with a stage's state one name a line, as the migration renames it."""
+    for line in recorded_lines():
+        if found := re.fullmatch(r"saved state of (.+?):(.*)", line):
+            renamed = RENAMED_STATE.get(found[1], {})
+            for name in re.findall(r"\w+", found[2]):
+                yield f"saved state of {found[1]}: {renamed.get(name, name)}"
+        else:
+            yield line
+
+
 def test_no_released_name_is_gone():
-    released = RELEASED.read_text(encoding="utf-8").splitlines()
+    released = list(released_names())
     assert len(released) > 100
     assert sorted(set(released) - set(present_names())) == []
 
 
 def test_every_name_is_recorded():
-    released = RELEASED.read_text(encoding="utf-8").splitlines()
-    assert sorted(set(present_names()) - set(released)) == [], "run: python tests/test_promises.py"
+    unrecorded = set(present_names()) - set(released_names())
+    assert sorted(unrecorded) == [], "run: python tests/test_promises.py"
+
+
+def real_objects(folder):
+    """One of each class whose attributes are public, by the class's name."""
+    study = Study(new_study("hillside-basic", folder, settings={"cell size": 40}))
+    simulation = study.start()
+    result, stage = simulation.solve(stop_at=20), simulation.turns[-1].stage
+    with pytest.raises(InputError) as caught:
+        simulation.pin(-1, None)
+    plan, error = result.plan, caught.value
+    objects = [study, simulation, result, plan, result.massing, error, error.faults[0]]
+    named = {"Tessellation": plan.cells, "Stage": stage, "StageSpec": simulation.specs[0]}
+    return {**{type(item).__name__: item for item in objects}, **named}
+
+
+def test_real_objects_have_the_released_attributes(tmp_path):
+    objects = real_objects(tmp_path)
+    pattern = r"(?m)^attribute: (\w+)\.([\w.]+)(?:\((\w+)\))?$"
+    promised = re.findall(pattern, "\n".join(recorded_lines()))
+    assert len(promised) > 50
+    for owner, name, parameter in promised:
+        value = attrgetter(name)(objects[owner])
+        assert not parameter or parameter in inspect.signature(value).parameters, (name, parameter)
 
 
 if __name__ == "__main__":
-    known = RELEASED.read_text(encoding="utf-8").splitlines() if RELEASED.exists() else []
-    RELEASED.write_text("\n".join(sorted({*known, *present_names()})) + "\n", encoding="utf-8")
+    new = set(present_names()) - set(released_names())
+    RELEASED.write_text("\n".join(sorted({*recorded_lines(), *new})) + "\n", encoding="utf-8")

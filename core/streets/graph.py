@@ -50,12 +50,16 @@ class StreetGraph:
         """The number of nodes."""
         return len(self.graph)
 
+    def newest_nodes(self, count: int) -> range:
+        """The last so many nodes that were added."""
+        return range(self._next - count, self._next)
+
     def xyz(self, node: int) -> Floats:
-        return np.asarray(self.graph._node[node]["xyz"])
+        return np.asarray(self.graph.nodes[node]["xyz"])
 
     def path(self, one: int, other: int) -> Floats:
         """The centre line of a segment, from ``one`` to ``other``."""
-        path, place = self.graph._adj[one][other]["path"], self._places[:, one].tolist()
+        path, place = self.graph.get_edge_data(one, other)["path"], self._places[:, one].tolist()
         forward = dist(path[0, :2].tolist(), place) <= dist(path[-1, :2].tolist(), place)
         return path if forward else path[::-1]
 
@@ -71,9 +75,9 @@ class StreetGraph:
 
     def within_steps(self, node: int, steps: int) -> set[int]:
         """The nodes that are at most so many segments from a node."""
-        links, seen, front = self.graph._adj, {node}, {node}
+        neighbours, seen, front = self.graph.neighbors, {node}, {node}
         for _ in range(steps):
-            front = {other for one in front for other in links[one]} - seen
+            front = {other for one in front for other in neighbours(one)} - seen
             if not front:
                 break
             seen |= front

@@ -1,45 +1,24 @@
 """Values as JSON and one block of bytes, with no pickle.
 
-Anything that JSON cannot hold becomes an object with one key, which names its kind. Only the
-frozen dataclasses of the core can be made again, by class name, so a file cannot run code. A field
-that a later release adds to one of them needs a default, which older files then get.
+Anything that JSON cannot hold becomes an object with one key, which names its kind. A dataclass
+goes under its name in ``saved_types``.
 """
 
 from __future__ import annotations
 
 import dataclasses
-import importlib
 import math
-import pkgutil
-from collections import Counter
-from functools import cache
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ...core.site.site import Site
-from ...core.site.terrain import Terrain
+from ...core.errors import InputError
+from ...core.run.snapshot import changed_model, missing_model
+from .saved_types import model_of, saved_types
 
 _PLAIN_ARRAYS = "biufcU"
-
-
-@cache
-def value_types() -> dict[str, type]:
-    """The dataclasses that can be packed: those of the site, and the core's that compare by value.
-
-    Two of one name are both left out, since a file could not tell them apart.
-    """
-    core = importlib.import_module("terracell.core")
-    found: list[type] = [Site, Terrain]
-    for module in pkgutil.walk_packages(core.__path__, f"{core.__name__}."):
-        for value in vars(importlib.import_module(module.name)).values():
-            options = getattr(value, "__dataclass_params__", None)
-            own = isinstance(value, type) and value.__module__ == module.name
-            if own and options and options.frozen and options.eq:
-                found.append(value)
-    names = Counter(kind.__name__ for kind in found)
-    return {kind.__name__: kind for kind in found if names[kind.__name__] == 1}
+"""The kinds of numpy array that are only bytes: switches, numbers and text."""
 
 
 class Packer:
@@ -47,6 +26,7 @@ class Packer:
 
     def __init__(self) -> None:
         self.block = bytearray()
+        self._names = {kind: name for name, kind in saved_types().items()}
 
     def pack(self, value: Any) -> Any:
         if isinstance(value, np.generic):
@@ -68,10 +48,15 @@ class Packer:
                 return {"shapes": self._shapes(value)}
             return {"array": self._array(value.astype(str) if value.dtype == object else value)}
         kind: Any = type(value)
-        if kind in value_types().values():
+        if kind in self._names:
             fields = (field.name for field in dataclasses.fields(kind) if field.init)
-            return {kind.__name__: {name: self.pack(getattr(value, name)) for name in fields}}
-        raise TypeError(f"a {kind.__name__} cannot be saved")
+            return {self._names[kind]: {name: self.pack(getattr(value, name)) for name in fields}}
+        raise InputError(
+            "",
+            f"The run holds a {kind.__name__}, which cannot be saved.",
+            "If it is a rule row, give it to 'register_model' under 'sheets'. A stage's state must "
+            "be arrays, numbers, text, or lists and dicts of them.",
+        )
 
     def _array(self, array: np.ndarray) -> list[Any]:
         start = len(self.block)
@@ -104,7 +89,19 @@ def unpack(packed: Any, block: bytes) -> Any:
         encoded = [raw[start:end] for start, end in zip(ends - sizes, ends)]
         shapes = shapely.from_wkb(np.array(encoded, dtype=object))
         return shapes if kind == "shapes" else shapes[0]
-    return value_types()[kind](**{name: unpack(item, block) for name, item in content.items()})
+    return _dataclass(kind, {name: unpack(item, block) for name, item in content.items()})
+
+
+def _dataclass(saved_name: str, fields: dict[str, Any]) -> Any:
+    types, model = saved_types(), model_of(saved_name)
+    if model and saved_name not in types:
+        raise missing_model(model, f"the rules '{saved_name}'")
+    try:
+        return types[saved_name](**fields)
+    except TypeError as error:
+        if model:
+            raise changed_model(model, f"rules with the fields {', '.join(fields)}") from error
+        raise
 
 
 def _array(content: list[Any], block: bytes) -> np.ndarray:

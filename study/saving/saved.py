@@ -1,13 +1,14 @@
 """Saving a run, to carry it on later.
 
 A saved run is a zip of ``run.json`` and ``arrays.bin``; see ``packing``. It holds its own site,
-cells and rules, so it opens without the study's files.
+cells and rules, so it opens without the study's files. ``migration`` opens the older formats.
 """
 
 from __future__ import annotations
 
 import json
 import os
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -16,15 +17,15 @@ from pathlib import Path
 from shapely.errors import ShapelyError
 
 from ...cad_export.settings import ExportSettings
-from ...core.errors import InputError
+from ...core.errors import InputError, placed
 from ...core.run.simulation import Simulation
 from ...core.run.snapshot import restore, snapshot
 from ...core.version import VERSION
 from ..replacing import replacing
+from .migration import FORMAT_VERSION, migrate
 from .packing import Packer, unpack
 
 FORMAT = "terracell run"
-FORMAT_VERSION = 1
 MOST_BYTES = 4 * 2**30
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, ShapelyError, AttributeError, LookupError,
@@ -62,14 +63,15 @@ def check_replaceable(path: Path) -> None:
 def write_saved(saved: SavedRun, path: Path) -> None:
     check_replaceable(path)
     packer = Packer()
-    content = {
-        "format": FORMAT,
-        "format version": FORMAT_VERSION,
-        "written by": VERSION,
-        "title": saved.title,
-        "export": packer.pack(vars(saved.export)),
-        "run": packer.pack(snapshot(saved.simulation)),
-    }
+    with placed(path):
+        content = {
+            "format": FORMAT,
+            "format version": FORMAT_VERSION,
+            "written by": VERSION,
+            "title": saved.title,
+            "export": packer.pack(vars(saved.export)),
+            "run": packer.pack(snapshot(saved.simulation)),
+        }
     with (
         replacing(path.parent) as scratch,
         zipfile.ZipFile(scratch / path.name, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -79,18 +81,22 @@ def write_saved(saved: SavedRun, path: Path) -> None:
 
 
 def read_saved(path: Path) -> SavedRun:
+    written_by = VERSION
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(item.file_size for item in archive.infolist()) > MOST_BYTES:
                 problem = f"It unpacks to more than the limit of {MOST_BYTES // 2**30} GB."
                 raise InputError(path, problem, "Run its study again.")
             content = json.loads(archive.read("run.json"))
+            written_by = str(content["written by"])
             if content["format"] == FORMAT and content["format version"] > FORMAT_VERSION:
-                problem = f"It was saved by a newer Terracell ({content['written by']})."
-                raise InputError(path, problem, "Update Terracell to open it.")
+                raise _too_new(path, written_by)
             block = archive.read("arrays.bin")
         export = ExportSettings(**unpack(content["export"], block))
-        return SavedRun(restore(unpack(content["run"], block)), content["title"], export)
+        with placed(path):
+            run = unpack(content["run"], block)
+            migrate(run, content["format version"])
+            return SavedRun(restore(run), content["title"], export)
     except InputError:
         raise
     except OSError as error:
@@ -98,5 +104,17 @@ def read_saved(path: Path) -> SavedRun:
             path, f"It cannot be read ({error.strerror}).", "Check the path."
         ) from None
     except _DAMAGE as error:
+        # A later release may add a type or a field, and keep the format.
+        if _release(written_by) > _release(VERSION):
+            raise _too_new(path, written_by) from error
         mend = "Expected a file that 'terracell run --save' wrote."
         raise InputError(path, "It is not a saved run, or it is damaged.", mend) from error
+
+
+def _too_new(path: Path, written_by: str) -> InputError:
+    problem = f"It was saved by a newer Terracell ({written_by})."
+    return InputError(path, problem, "Update Terracell to open it.")
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d{1,9}", version)]

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ...core.errors import Audit
+from ...core.errors import Audit, InputError
 from ...core.registry import discover
 from ...core.settings.declaration import Setting, Vocabulary, declared, read_settings
 from ...core.settings.words import match, tidy
-from ...core.stage import StageSpec
+from ...core.stage import RegisteredSheet, StageSpec, registered_sheets
 from ...readers.tables.table import CellRange, Table
 from .header import NOTE_COLUMNS, USE_MARK, find_header
 from .records import Header
@@ -120,8 +120,22 @@ def written(value: Any) -> Any:
 
 def sheets() -> list[Sheet]:
     """Every sheet, in the order of the tabs."""
-    kinds = discover(f"{__package__}.sheets", "SHEETS")
+    kinds = list(discover(f"{__package__}.sheets", "SHEETS"))
+    for registered in registered_sheets():
+        if taken := match(registered.name, [kind.name for kind in kinds]):
+            problem = f"Its sheet has the name of Terracell's own sheet {taken}."
+            raise InputError(f"Model '{registered.model}'", problem, "Register it under another.")
+        kinds.append(_sheet_class(registered))
     return sorted((kind() for kind in kinds), key=lambda sheet: sheet.order)
+
+
+def _sheet_class(registered: RegisteredSheet) -> type[Sheet]:
+    class ModelSheet(Sheet):
+        name, row_type = registered.name, registered.row_type
+        note = f"Rules for the model '{registered.model}'."
+        order = 900  # After Terracell's own rules, and before Stages.
+
+    return ModelSheet
 
 
 def as_typed(value: object) -> object:

@@ -8,10 +8,10 @@ from terracell.core.site.site import COMPASS
 
 
 class Cell:
-    def __init__(self, centre, facts, use, fixed, leaning):
+    def __init__(self, centre, facts, use, fixed, use_variation):
         self.centre, self.facts, self.use, self.fixed = centre, facts, use, fixed
-        self.leaning, self.age = leaning, 0
-        self.fitness = dict.fromkeys(leaning, 0.0)
+        self.use_variation, self.age = use_variation, 0
+        self.fitness = dict.fromkeys(use_variation, 0.0)
         self.beside, self.around, self.rings = [], [], {}
 
     def within(self, reach):
@@ -41,7 +41,7 @@ class PlainFitness:
                 {name: float(values[n]) for name, values in plan.cells.conditions.items()},
                 names[plan.use[n]],
                 bool(plan.fixed[n]),
-                dict(zip(names, stage.leaning[n].tolist())),
+                dict(zip(names, stage.use_variation[n].tolist())),
             )
             for n in range(len(plan.cells))
         ]
@@ -119,7 +119,7 @@ class PlainFitness:
         for cell in self.cells:
             weight = settings.site_when_on if cell.use else 1
             for use in self.kinds:
-                liking = cell.site[use] + settings.variation * cell.leaning[use]
+                liking = cell.site[use] + settings.variation * cell.use_variation[use]
                 cell.fitness[use] = settings.memory * cell.fitness[use] + weight * liking
         for cell in self.cells:
             self.push_roses(cell, 1, 1)

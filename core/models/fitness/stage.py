@@ -62,12 +62,12 @@ class Fitness(Stage[FitnessSettings]):
     )
     Settings = FitnessSettings
     reads: ClassVar[tuple[type, ...]] = (SitePush, RosePush, Relation, Cluster)
-    cell_state = ("fitness", "leaning", "age")
-    use_state = ("fitness", "leaning")
+    cell_state = ("fitness", "use_variation", "age")
+    use_state = ("fitness", "use_variation")
 
     fitness: Floats
-    leaning: Floats
-    """Each cell's chance liking for each use, in standard deviations."""
+    use_variation: Floats
+    """Each cell's random share of fitness for each use, in standard deviations."""
     age: Ints
     """The frames for which each cell has kept its use."""
 
@@ -90,7 +90,7 @@ class Fitness(Stage[FitnessSettings]):
 
     def start(self) -> None:
         use = self.plan.use
-        self.leaning = self.random.standard_normal(self.site.shape)
+        self.use_variation = self.random.standard_normal(self.site.shape)
         self.age = np.zeros(len(use), dtype=np.int32)
         self.fitness = np.zeros(self.site.shape)
         on = np.flatnonzero(use != OFF)
@@ -104,7 +104,7 @@ class Fitness(Stage[FitnessSettings]):
         """Add the three layers to what is remembered of the fitness."""
         use = self.plan.use
         if self._liking is None:
-            self._liking = self.site + self.settings.variation * self.leaning
+            self._liking = self.site + self.settings.variation * self.use_variation
         self.fitness *= self.settings.memory
         always = self.settings.site_when_on == 1
         self.fitness += self._liking if always else self._liking * self._site_weight()[:, None]
@@ -201,7 +201,7 @@ class Fitness(Stage[FitnessSettings]):
         for cluster in self.rules.of(Cluster):
             groups = ClusterLayer(self.around, self.roses, [cluster])
             add(cluster.source, cluster, groups.fitness(use, self.age))
-        add("Stages", "chance variation", self.settings.variation * self.leaning * weight)
+        add("Stages", "chance variation", self.settings.variation * self.use_variation * weight)
         return reasons
 
 

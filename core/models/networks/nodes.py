@@ -52,10 +52,10 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
         'structures"'
     )
     Settings = StreetNodeSettings
-    cell_state = ("refused",)
+    cell_state = ("node_tried",)
 
-    refused: Mask
-    """The candidates that no street could be laid to."""
+    node_tried: Mask
+    """The candidates to which a street has been laid, or could not be."""
 
     def prepare(self) -> None:
         super().prepare()
@@ -67,7 +67,7 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
         self._counted = 0
 
     def start(self) -> None:
-        self.refused = np.zeros(len(self.plan.cells), dtype=bool)
+        self.node_tried = np.zeros(len(self.plan.cells), dtype=bool)
         self.take_roads(self.settings.node_spacing)
         if not self.ended and not self.candidates().any():
             middle = self.middle()
@@ -80,7 +80,7 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
         while (candidates := self.candidates()).any():
             cell = self.choose(candidates)
             node = network.connect(self.plan.cells.centres[cell], to_node=True, limit=5 * spacing)
-            self.refused[cell] = True
+            self.node_tried[cell] = True
             if node is not None:
                 network.link(node, 1.6 * spacing if radius is None else radius, settings.mesh_size)
                 return
@@ -96,7 +96,7 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
             np.minimum(self._squares, across * across + up * up, out=self._squares)
         least = self.settings.node_spacing - 1e-6
         ring = (self._squares >= least**2) & (self._squares <= (_RING * least) ** 2)
-        return ring & self.open & ~self.refused & ~self.plan.fixed
+        return ring & self.open & ~self.node_tried & ~self.plan.fixed
 
     def choose(self, candidates: Mask) -> int:
         if self.settings.growth == "eden":

@@ -51,12 +51,12 @@ class Programme(Stage[ProgrammeSettings]):
     paper = 'Koenig, "Generating urban structures"'
     Settings = ProgrammeSettings
     reads = (ProgrammeRow,)
-    other_state = ("layouts", "bred_for", "first_deviation")
+    other_state = ("layouts", "layouts_checksum", "starting_deviation")
 
     layouts: Ints
     """The living layouts, the best first."""
-    bred_for: int
-    """The ``task`` that they answer."""
+    layouts_checksum: int
+    """The ``checksum`` of the buildings and the amounts for which they were bred."""
 
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses
@@ -72,7 +72,7 @@ class Programme(Stage[ProgrammeSettings]):
         self.points = plan.cells.centres[self.cells]
         self.counts, self.shortfall = self._counts(asked, others)
         self.genes = np.array([*Counter(self.counts).elements()], dtype=np.int16)
-        self.task = zlib.crc32(self.cells.astype("<i8").tobytes() + self.genes.tobytes())
+        self.checksum = zlib.crc32(self.cells.astype("<i8").tobytes() + self.genes.tobytes())
 
         given = {
             (one, uses.index(name)): a for one, row in rows.items() for name, a in row.affinities
@@ -87,11 +87,11 @@ class Programme(Stage[ProgrammeSettings]):
 
     def start(self) -> None:
         self._found(self.random.permutation(self.genes))
-        self.first_deviation = float(self.deviation.of(self.layouts).mean())
+        self.starting_deviation = float(self.deviation.of(self.layouts).mean())
         self._select(self.layouts, self.deviation.of(self.layouts))
 
     def step(self) -> None:
-        if self.bred_for != self.task:
+        if self.layouts_checksum != self.checksum:
             self._found(self._repaired(self.plan.use[self.cells]))
         costs = self.deviation.of(self.layouts) if self._costs is None else self._costs
         if len(self.counts) < 2 or not self.deviation.affinities:
@@ -157,7 +157,11 @@ class Programme(Stage[ProgrammeSettings]):
 
     def _found(self, first: Ints) -> None:
         shuffles = (self.random.permutation(first) for _ in range(self.settings.population - 1))
-        self.layouts, self.bred_for, self._costs = np.array([first, *shuffles]), self.task, None
+        self.layouts, self.layouts_checksum, self._costs = (
+            np.array([first, *shuffles]),
+            self.checksum,
+            None,
+        )
 
     def _near(self, building: int) -> Ints:
         if self._nearby is None:
@@ -172,7 +176,7 @@ class Programme(Stage[ProgrammeSettings]):
             self.warn(self.shortfall)
 
     def figures(self) -> dict[str, Any]:
-        if self.bred_for != self.task:
+        if self.layouts_checksum != self.checksum:
             return {}
         names, best = self.plan.uses.names, self.layouts[:1]
         pairs = [
@@ -187,7 +191,7 @@ class Programme(Stage[ProgrammeSettings]):
         ]
         return {
             "buildings": {names[use]: count for use, count in self.counts.items()},
-            "deviation_of_random_layouts_m": round(self.first_deviation, 2),
+            "deviation_of_random_layouts_m": round(self.starting_deviation, 2),
             "deviation_m": round(float(self.deviation.of(best)[0]), 2),
             "affinities": pairs,
         }

@@ -65,14 +65,22 @@ class Termites(Stage[TermiteSettings]):
     summary = "Agents move or remove buildings until each part of the site nears a density."
     paper = 'Koenig, "Generating urban structures"'
     Settings = TermiteSettings
-    other_state = ("places", "headings", "loads", "searched", "moved", "removed", "first_misfit")
+    other_state = (
+        "places",
+        "headings",
+        "carried_cells",
+        "frames_searched",
+        "buildings_moved",
+        "buildings_removed",
+        "starting_misfit",
+    )
     survives_new_cells = False
 
     places: Floats
     headings: Floats
-    loads: Ints
+    carried_cells: Ints
     """The cell of the building that each termite means to move."""
-    searched: Ints
+    frames_searched: Ints
 
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses
@@ -93,9 +101,9 @@ class Termites(Stage[TermiteSettings]):
 
     def start(self) -> None:
         self.places, self.headings = np.zeros((0, 2)), np.zeros(0)
-        self.loads, self.searched = np.zeros((2, 0), dtype=np.int64)
-        self.moved = self.removed = 0
-        self.first_misfit = self._misfit()
+        self.carried_cells, self.frames_searched = np.zeros((2, 0), dtype=np.int64)
+        self.buildings_moved = self.buildings_removed = 0
+        self.starting_misfit = self._misfit()
         if not self._buildings().any():
             self.warn("No building is there to move. Put a stage that builds first.")
 
@@ -105,18 +113,18 @@ class Termites(Stage[TermiteSettings]):
         # Aiming at a total that cannot be reached would only drive the surplus to the site's edge.
         excess = self._excess() - self._surplus() * self.settings.keep_count
         crowding, buildings = self.effect @ excess / self.reach, self._buildings()
-        self.loads[~buildings[self.loads]] = _NOTHING
+        self.carried_cells[~buildings[self.carried_cells]] = _NOTHING
 
-        laden = self.loads != _NOTHING
-        takes = buildings[cells] & (~laden | (crowding[cells] > crowding[self.loads]))
-        self.searched = np.where(laden, self.searched + 1, 0)
-        self.loads[takes] = cells[takes]
+        laden = self.carried_cells != _NOTHING
+        takes = buildings[cells] & (~laden | (crowding[cells] > crowding[self.carried_cells]))
+        self.frames_searched = np.where(laden, self.frames_searched + 1, 0)
+        self.carried_cells[takes] = cells[takes]
 
         site = (self.plan.use[cells] == self.vacant) & ~self.plan.fixed[cells]
-        roomier = crowding[cells] + self.weight[cells] < crowding[self.loads]
+        roomier = crowding[cells] + self.weight[cells] < crowding[self.carried_cells]
         for termite in np.flatnonzero(laden & site & roomier).tolist():
             self._move(termite, cells[termite], excess)
-        for termite in np.flatnonzero(self.searched >= self.settings.patience).tolist():
+        for termite in np.flatnonzero(self.frames_searched >= self.settings.patience).tolist():
             self._give_up(termite, excess)
 
     def _walk(self) -> Ints:
@@ -132,7 +140,7 @@ class Termites(Stage[TermiteSettings]):
         return found
 
     def _move(self, termite: int, to: int, excess: Floats) -> None:
-        plan, source = self.plan, self.loads[termite]
+        plan, source = self.plan, self.carried_cells[termite]
         if not self.movable[plan.use[source]] or plan.use[to] != self.vacant:
             return  # another termite was first
         taking = self._change(source, -1, excess)
@@ -140,20 +148,20 @@ class Termites(Stage[TermiteSettings]):
         if taking + placing < -1e-9 and (self.settings.keep_count or placing < 0):
             plan.use[to], plan.stack[:, to] = plan.use[source], plan.stack[:, source]
             plan.put(source, self.vacant)
-            self.loads[termite], self.searched[termite] = _NOTHING, 0
-            self.moved += 1
+            self.carried_cells[termite], self.frames_searched[termite] = _NOTHING, 0
+            self.buildings_moved += 1
         else:
             self._change(to, -1, excess)
             self._change(source, +1, excess)
 
     def _give_up(self, termite: int, excess: Floats) -> None:
-        plan, source = self.plan, self.loads[termite]
-        self.loads[termite] = _NOTHING
+        plan, source = self.plan, self.carried_cells[termite]
+        self.carried_cells[termite] = _NOTHING
         if self.settings.keep_count or not self.movable[plan.use[source]]:
             return
         if self._change(source, -1, excess) < -1e-9:
             plan.put(source, self.vacant)
-            self.removed += 1
+            self.buildings_removed += 1
         else:
             self._change(source, +1, excess)
 
@@ -171,7 +179,10 @@ class Termites(Stage[TermiteSettings]):
         if wanted != len(self.headings):
             self.places = cells.centres[self.random.integers(len(cells), size=wanted)]
             self.headings = self.random.uniform(0, 2 * np.pi, wanted)
-            self.loads, self.searched = np.full(wanted, _NOTHING), np.zeros(wanted, dtype=np.int64)
+            self.carried_cells, self.frames_searched = (
+                np.full(wanted, _NOTHING),
+                np.zeros(wanted, dtype=np.int64),
+            )
 
     def finish(self) -> None:
         if self.settings.keep_count and abs(self._surplus()) > _CLOSE_ENOUGH:
@@ -182,9 +193,9 @@ class Termites(Stage[TermiteSettings]):
 
     def figures(self) -> dict[str, Any]:
         return {
-            "moves": self.moved,
-            "buildings_removed": self.removed,
-            "density_misfit_before": round(self.first_misfit, 4),
+            "moves": self.buildings_moved,
+            "buildings_removed": self.buildings_removed,
+            "density_misfit_before": round(self.starting_misfit, 4),
             "density_misfit": round(self._misfit(), 4),
         }
 

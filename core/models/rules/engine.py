@@ -62,12 +62,12 @@ class Engine:
         frame: int,
         random: np.random.Generator,
         *,
-        considered: Ints | None = None,
+        failed_draws: Ints | None = None,
         allowed: Mapping[int, Mask] | None = None,
     ) -> Iterator[Ints]:
         """Each floor's states after frame ``frame``, counted from 1. Only ``free`` cells change.
 
-        ``considered`` counts each cell's draws under fading rules, and is updated.
+        ``failed_draws`` counts each cell's draws under fading rules, and is updated.
         ``allowed`` says where some of the states may arise.
         """
         timed = [rule.row.frames for rule in self.rules if rule.row.frames is not None]
@@ -89,7 +89,7 @@ class Engine:
                     passes &= ~drawn[rule.becomes]
                 if rule.row.chance < 1:
                     drawn[rule.becomes] = passes | drawn.get(rule.becomes, False)
-                    self._draw(rule.row, passes, random, considered)
+                    self._draw(rule.row, passes, random, failed_draws)
                 waiting ^= passes
                 new += (rule.becomes - states[level]) * passes.view(np.int8)
             yield new
@@ -100,13 +100,13 @@ class Engine:
         return reduce(np.logical_and, masks, np.ones(len(self.plan.use), dtype=bool))
 
     def _draw(
-        self, row: Transition, passes: Mask, random: np.random.Generator, considered: Ints | None
+        self, row: Transition, passes: Mask, random: np.random.Generator, failed_draws: Ints | None
     ) -> None:
         cells = np.flatnonzero(passes)
         chance = np.full(len(cells), row.chance)
-        if row.fading and considered is not None:
-            considered[cells] += 1
-            chance **= considered[cells]
+        if row.fading and failed_draws is not None:
+            failed_draws[cells] += 1
+            chance **= failed_draws[cells]
         self.certain &= not chance.any()
         passes[cells] = random.random(len(cells)) < chance
 

@@ -79,10 +79,10 @@ class RuleGrowth(Stage[RuleSettings]):
     Settings = RuleSettings
     reads = (Transition,)
     provides: ClassVar[dict[str, str]] = {DEVELOPED: ""}
-    cell_state = ("considered", "changed_at")
+    cell_state = ("failed_draws", "changed_at")
     other_state = ("frames_before",)
 
-    considered: Ints
+    failed_draws: Ints
     """How often each cell has lost the draw of a fading rule since it last changed."""
     frames_before: int
     """The last frame in which an earlier stage of rules developed a cell."""
@@ -109,7 +109,7 @@ class RuleGrowth(Stage[RuleSettings]):
         earlier = np.nan_to_num(plan.conditions.get(DEVELOPED, np.zeros(len(plan.use))))
         self.frames_before = int(earlier.max())
         self.changed_at = earlier.astype(np.int32)
-        self.considered = np.zeros(len(plan.use), dtype=np.int32)
+        self.failed_draws = np.zeros(len(plan.use), dtype=np.int32)
         before = plan.use.copy()
         if settings.start_density and self.use is not None:
             sown = self.ground & (self.random.random(len(before)) < settings.start_density)
@@ -140,12 +140,12 @@ class RuleGrowth(Stage[RuleSettings]):
                 [~plan.fixed],
                 self.frame + 1,
                 self.random,
-                considered=self.considered,
+                failed_draws=self.failed_draws,
             )
             self._keep_greens(new)
             changed = np.flatnonzero(new != plan.use)
             plan.put(changed, new[changed])
-            self.considered[changed], self.changed_at[changed] = 0, frame
+            self.failed_draws[changed], self.changed_at[changed] = 0, frame
             at_rest = self.engine.certain and not len(changed)
         if at_rest:
             self.ended = "no rule can change any cell"
@@ -194,7 +194,7 @@ class RuleGrowth(Stage[RuleSettings]):
             last = last_flips(self._undated)[: len(self._changed_at)].astype(np.int32)
             before = self._undated_until - len(self._undated)
             self._changed_at += (last + before - self._changed_at) * (last > 0)
-            self.considered *= last == 0
+            self.failed_draws *= last == 0
             self._undated.clear()
 
     def _developed(self) -> Floats:

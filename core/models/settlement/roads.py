@@ -61,25 +61,23 @@ class Roads:
         closed = self.has_node | (around @ self.has_node > 0)
         return ~closed & (around @ closed > 0)
 
-    def serve(self, group: int, lost: Mask) -> bool:
+    def serve(self, group: int, unreachable: Mask) -> bool:
         """Equations 7, 8 and 4: give a group a node, join it to the nearest, and link it to others.
 
         False if no street can get there.
         """
         network, settings, count = self.network, self.settings, len(self.network)
-        point = self._place(self.groups.cells_of(group), lost)
+        point = self._place(self.groups.cells_of(group), unreachable)
         node = None if point is None else network.connect(point, to_node=True)
         if node is None:
             return False
         if settings.growth in ("cluster", "interlink"):
             network.link(node, settings.radius * self.plan.cells.size, settings.mesh_size)
-        self._note(
-            [node for node, _ in zip(reversed(network.graph._adj), range(len(network) - count))]
-        )
+        self._note(list(network.newest_nodes(len(network) - count)))
         network.laid.clear()
         return True
 
-    def _place(self, members: Ints, lost: Mask) -> Floats | None:
+    def _place(self, members: Ints, unreachable: Mask) -> Floats | None:
         """The middle of a group; or a street through it, so that none is laid beside that."""
         plan, network = self.plan, self.network
         crossed = members[plan.uses.street[plan.use[members]]]
@@ -87,7 +85,7 @@ class Roads:
             spot = network.spot(plan.cells.centres[crossed[0]], plan.cells.size, network.snap)
             if spot is not None:
                 return spot.xyz[:2]
-        points = plan.cells.centres[members[~lost[members]]]
+        points = plan.cells.centres[members[~unreachable[members]]]
         return next((point for point in points if network.ground.is_open(point)), None)
 
     def groups_of(self, nodes: list[int]) -> Ints:

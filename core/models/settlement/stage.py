@@ -36,8 +36,8 @@ class Settlement(Stage[SettlementSettings]):
     Settings = SettlementSettings
     reads = (SitePush,)
     provides: ClassVar = {"potential": ""}
-    cell_state = ("lost", "paved")
-    other_state = ("potential", "had_roads", "lost_under")
+    cell_state = ("unreachable", "paved")
+    other_state = ("potential", "had_roads", "surveyed_limits")
     survives_new_cells = False
 
     potential: Floats
@@ -45,9 +45,9 @@ class Settlement(Stage[SettlementSettings]):
     had_roads: bool
     paved: Mask
     """The cells that streets have taken, which they take again if a pin lets them go."""
-    lost: Mask
+    unreachable: Mask
     """The cells that no street can get to."""
-    lost_under: list[Any]
+    surveyed_limits: list[Any]
     """The limits on streets under which that was found."""
 
     def prepare(self) -> None:
@@ -68,7 +68,7 @@ class Settlement(Stage[SettlementSettings]):
         return index
 
     def start(self) -> None:
-        self.potential, self.lost_under = np.zeros(len(self.groups)), []
+        self.potential, self.surveyed_limits = np.zeros(len(self.groups)), []
         fixed = self.plan.fixed.copy()
         self.roads.start(self.allowed & ~fixed)
         self.had_roads = self.roads.network.graph.number_of_edges() > 0
@@ -87,8 +87,8 @@ class Settlement(Stage[SettlementSettings]):
 
     def survey(self) -> None:
         """Find the ground that is out of reach, and again when what streets may do has changed."""
-        if self.roads.limits != self.lost_under:
-            self.lost, self.lost_under = self.roads.out_of_reach(), self.roads.limits
+        if self.roads.limits != self.surveyed_limits:
+            self.unreachable, self.surveyed_limits = self.roads.out_of_reach(), self.roads.limits
 
     def repave(self) -> None:
         plan = self.plan
@@ -99,7 +99,7 @@ class Settlement(Stage[SettlementSettings]):
         self.survey()
         self.repave()
         clustering, before, fixed = self.follows_houses, self.potential, self.plan.fixed.copy()
-        empty = (self.plan.use == OFF) & ~fixed & self.allowed & ~self.lost
+        empty = (self.plan.use == OFF) & ~fixed & self.allowed & ~self.unreachable
         chosen = self.choose(empty if clustering else empty & self.served())
         self.settle(chosen, clustering)
         self.potential = next_potential(
@@ -137,29 +137,29 @@ class Settlement(Stage[SettlementSettings]):
         """A cell stays empty if no street can get to it, or if its own street runs over it."""
         plan = self.plan
         for cell, group in zip(cells.tolist(), self.groups.of[cells].tolist()):
-            if with_roads and not self.roads.has_node[group] and not self.lost[cell]:
+            if with_roads and not self.roads.has_node[group] and not self.unreachable[cell]:
                 self.serve(group)
-            if not (plan.fixed[cell] or self.lost[cell]):
+            if not (plan.fixed[cell] or self.unreachable[cell]):
                 plan.put(cell, self.house)
 
     def extend_roads(self, ripe: Mask) -> bool:
         """Equation 17: a node for the best of the candidate groups. False if there is none."""
-        reachable = self.groups.counts(self.lost) < self.groups.sizes
+        reachable = self.groups.counts(self.unreachable) < self.groups.sizes
         groups = np.flatnonzero(ripe & reachable & self.roads.candidates())
         if len(groups):
             self.serve(groups[(self.potential[groups] + self.random.random(len(groups))).argmax()])
         return len(groups) > 0
 
     def serve(self, group: int) -> None:
-        if not self.roads.serve(group, self.lost):
-            self.lost[self.groups.cells_of(group)] = True
+        if not self.roads.serve(group, self.unreachable):
+            self.unreachable[self.groups.cells_of(group)] = True
 
     def finish(self) -> None:
         plan = self.plan
         self.repave()
         plan.conditions.update(self.views())
         self.warnings.clear()
-        if area := self._lost_area():
+        if area := self._unreachable_area():
             self.warn(
                 f"No street reaches {area / 1e4:,.2f} ha, which is left empty. Raise 'max street "
                 "gradient' or 'cut and fill' if the ground is steep, or see what fences it off."
@@ -167,9 +167,9 @@ class Settlement(Stage[SettlementSettings]):
         if self.frame and not (plan.use == self.house).any():
             self.warn("No cell was settled. See that some are free, allowed and large enough.")
 
-    def _lost_area(self) -> float:
+    def _unreachable_area(self) -> float:
         plan = self.plan
-        return float(plan.cells.areas[self.lost & (plan.use == OFF) & ~plan.fixed].sum())
+        return float(plan.cells.areas[self.unreachable & (plan.use == OFF) & ~plan.fixed].sum())
 
     def views(self) -> dict[str, np.ndarray]:
         return {"potential": self.potential[self.groups.of]}
@@ -188,7 +188,7 @@ class Settlement(Stage[SettlementSettings]):
             "dissimilarity": dissimilarity(counts, groups.sizes),
             "r2_potential_density": r_squared(self.potential, counts / groups.sizes),
             "r2_potential_connectivity": r_squared(at_nodes, np.array(list(lengths.values()))),
-            "out_of_reach_m2": round(self._lost_area(), 1),
+            "out_of_reach_m2": round(self._unreachable_area(), 1),
             **network_figures(plan),
         }
 

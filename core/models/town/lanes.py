@@ -46,11 +46,11 @@ class Lanes(Stage[LaneSettings]):
     summary = "Lays lanes to the buildings that are too far from a street, or removes them."
     Settings = LaneSettings
     reads = (BriefLine,)
-    cell_state = ("tried",)
-    other_state = ("removed",)
+    cell_state = ("lane_tried",)
+    other_state = ("buildings_removed",)
     survives_new_cells = False
 
-    tried: Mask
+    lane_tried: Mask
 
     def prepare(self) -> None:
         self.network = Network(self.plan, within_brief(self.settings, self.rules))
@@ -59,7 +59,7 @@ class Lanes(Stage[LaneSettings]):
         self.reach = min(line.value for line in self.lines)
 
     def start(self) -> None:
-        self.tried, self.removed = np.zeros(len(self.plan.cells), dtype=bool), 0
+        self.lane_tried, self.buildings_removed = np.zeros(len(self.plan.cells), dtype=bool), 0
         self.network.start()
 
     def step(self) -> None:
@@ -72,8 +72,10 @@ class Lanes(Stage[LaneSettings]):
         company = tree.query_ball_point(centres[unserved], self.reach, return_length=True)
         worth = company / np.clip(ways.from_cells[unserved], 1, 1e6)
         for cell in unserved[np.argsort(-worth, kind="stable")].tolist():
-            if not self.tried[cell]:
-                self.tried[unserved[tree.query_ball_point(centres[cell], self.reach / 2)]] = True
+            if not self.lane_tried[cell]:
+                self.lane_tried[unserved[tree.query_ball_point(centres[cell], self.reach / 2)]] = (
+                    True
+                )
                 if self._lane_to(cell, centres[unserved], ways):
                     return
         self.ended = "no further lane is worth laying"
@@ -82,11 +84,11 @@ class Lanes(Stage[LaneSettings]):
         self.network.restore()
         lost = self._unserved() & ~self.plan.fixed
         clear(self.plan, lost)
-        self.removed += int(lost.sum())
-        self.tried[:] = False
+        self.buildings_removed += int(lost.sum())
+        self.lane_tried[:] = False
 
     def figures(self) -> dict[str, Any]:
-        return {**network_figures(self.plan), "buildings_removed": self.removed}
+        return {**network_figures(self.plan), "buildings_removed": self.buildings_removed}
 
     def _unserved(self) -> Mask:
         survey = Survey(self.plan)

@@ -46,12 +46,12 @@ class Steering(Fitness):
     summary = "Uses grow as in 'fitness', while feedback brings their amounts to the Brief."
     Settings = SteeringSettings
     reads = (*Fitness.reads, BriefLine)
-    other_state = ("pushes", "goals")
+    other_state = ("pushes", "land_goals")
 
     settings: SteeringSettings
     pushes: dict[str, float]
     """What steering adds to each use's fitness, in every cell alike."""
-    goals: dict[str, float]
+    land_goals: dict[str, float]
     """The land, in m², for each use that is steered."""
 
     def prepare(self) -> None:
@@ -85,7 +85,7 @@ class Steering(Fitness):
 
     def start(self) -> None:
         super().start()
-        self.pushes, self.goals = {}, {}
+        self.pushes, self.land_goals = {}, {}
 
     def step(self) -> None:
         self.gather()
@@ -111,7 +111,7 @@ class Steering(Fitness):
 
     def _give_each_a_cell(self) -> None:
         """On a small site a use that wants a cell or two may end with none. It takes its best."""
-        plan, goals = self.plan, self._by_use(self.goals, 0.0)
+        plan, goals = self.plan, self._by_use(self.land_goals, 0.0)
         for use in np.flatnonzero(goals > 0.4 * self.land.mean(axis=0)).tolist():
             counts = np.bincount(plan.use + 1, minlength=len(plan.uses) + 1)
             spare = ~plan.fixed & (counts[plan.use + 1] > 1) & np.isfinite(self.bar[:, use])
@@ -154,7 +154,7 @@ class Steering(Fitness):
         moved = np.abs(goals.land - land) > 1e-3 * land + 1e-6
         named = [line.uses(plan)[:-1] for line in self.lines if line.aim == "target"]
         steered = np.any([moved, *named], axis=0)
-        self.goals = {
+        self.land_goals = {
             name: float(goal)
             for name, goal, is_steered in zip(plan.uses.names, goals.land - held, steered)
             if is_steered
@@ -166,7 +166,7 @@ class Steering(Fitness):
         A push is the same in every cell, so the rules alone decide where the use goes.
         """
         plan, free = self.plan, ~self.plan.fixed
-        goals = self._by_use(self.goals, np.nan)
+        goals = self._by_use(self.land_goals, np.nan)
         pushes = self._by_use(self.pushes, 0.0) * np.where(np.isnan(goals), 1 - _EASING, 1)
         fitness, land, bar = fitness[free], self.land[free], self._thresholds()[free]
         most = self.settings.strength / (1 - self.settings.memory)

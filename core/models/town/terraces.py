@@ -51,12 +51,12 @@ class Terraces(Stage[TerraceSettings]):
     Settings = TerraceSettings
     reads = (BriefLine, SitePush)
     provides: ClassVar[Mapping[str, str]] = {OUTWARD: "%", TO_HEART: "m"}
-    cell_state = ("luck", "tried")
+    cell_state = ("cell_variation", "street_tried")
     other_state = ("gate_tried",)
     survives_new_cells = False
 
-    luck: Floats
-    tried: Mask
+    cell_variation: Floats
+    street_tried: Mask
     """Where a terrace, a cross street, and a terrace with a ramp of any length were tried."""
 
     def prepare(self) -> None:
@@ -68,8 +68,8 @@ class Terraces(Stage[TerraceSettings]):
         self._town: Town | None = None
 
     def start(self) -> None:
-        self.luck = self.random.standard_normal(len(self.plan.cells))
-        self.tried = np.zeros((len(self.luck), 3), dtype=bool)
+        self.cell_variation = self.random.standard_normal(len(self.plan.cells))
+        self.street_tried = np.zeros((len(self.cell_variation), 3), dtype=bool)
         self.gate_tried = False
         self.network.start()
         self.network.unite()
@@ -111,7 +111,7 @@ class Terraces(Stage[TerraceSettings]):
             return Town(0, np.full(len(good), np.inf), good)
         area = area_wanted(plan, self.rules, self.settings.town_ratio)
         area = min(max(area, 6 * self.settings.spacing**2), float(plan.cells.areas[good].sum()))
-        heart = find_heart(plan, good, area, self.luck)
+        heart = find_heart(plan, good, area, self.cell_variation)
         if self._centre is not None:
             apart = np.hypot(*(plan.cells.centres - shapely.get_coordinates(self._centre)).T)
             heart = int(np.where(good, apart, np.inf).argmin())
@@ -141,8 +141,8 @@ class Terraces(Stage[TerraceSettings]):
         if self.frame == 0 and self._ring(joins, wanted, free):
             return True
         rank = town.outward / 100 + 2.5 * np.minimum(np.abs(apart / spacing - 1), 1)
-        rank += 0.03 * self.luck
-        tried = self.tried[:, 2 if far else 0]
+        rank += 0.03 * self.cell_variation
+        tried = self.street_tried[:, 2 if far else 0]
         seeds = np.flatnonzero(town.ground & free & (apart > 0.78 * spacing) & ~tried)
         for cell in seeds[np.argsort(rank[seeds], kind="stable")].tolist():
             if not tried[cell]:
@@ -152,7 +152,7 @@ class Terraces(Stage[TerraceSettings]):
                     line, far or self.frame == 0
                 ):
                     if far:  # what it opens up is worth trying again
-                        self.tried[:, 0] = False
+                        self.street_tried[:, 0] = False
                     return True
         return False
 
@@ -160,7 +160,7 @@ class Terraces(Stage[TerraceSettings]):
         """Lay the first street: of those traced round the heart, the one that encloses it best."""
         spacing, heart = self.settings.spacing, self.plan.cells.centres[self.town.heart]
         seeds = np.flatnonzero(self._near(self.town.heart, spacing) & wanted & free)
-        seeds = seeds[np.argsort(self.luck[seeds], kind="stable")][:24]
+        seeds = seeds[np.argsort(self.cell_variation[seeds], kind="stable")][:24]
         lines = [self._best_line(cell, wanted, free) for cell in seeds.tolist()]
 
         def worth(line: Floats) -> float:
@@ -193,11 +193,13 @@ class Terraces(Stage[TerraceSettings]):
     def _cross_street(self, joins: Joins) -> bool:
         """Link two streets that lie near each other, where the way round is long."""
         ways, settings = joins.ways, self.settings
-        cells = np.flatnonzero(self.network.cells & (self.town.outward <= 110) & ~self.tried[:, 1])
+        cells = np.flatnonzero(
+            self.network.cells & (self.town.outward <= 110) & ~self.street_tried[:, 1]
+        )
         for cell in cells[np.argsort(self.town.outward[cells], kind="stable")].tolist():
-            if self.tried[cell, 1] or not len(ways.points):
+            if self.street_tried[cell, 1] or not len(ways.points):
                 continue
-            self.tried[self._near(cell, 0.3 * settings.spacing), 1] = True
+            self.street_tried[self._near(cell, 0.3 * settings.spacing), 1] = True
             if joins.short_cut(cell, 2 * settings.block_length):
                 return True
         return False

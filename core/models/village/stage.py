@@ -43,18 +43,18 @@ class Village(Stage[VillageSettings]):
         "corridor": "",
         "distance to corridor": "m",
     }
-    cell_state = ("space", "given", "visits", "since_visit")
-    other_state = ("sown", "places", "headings", "tracks", "frames_flown")
+    cell_state = ("space", "already_used", "visits", "frames_since_visit")
+    other_state = ("starting_points", "places", "headings", "tracks", "frames_flown")
 
     space: Ints
     """CARRIER, OPEN or CLOSED, for the cells that are the village's to change."""
-    given: Mask
+    already_used: Mask
     """The cells that earlier stages put to use, which are context as the fixed ones are."""
     visits: Floats
     """The agents that have been over each cell, summed over the frames, per hectare."""
-    since_visit: Floats
+    frames_since_visit: Floats
     """Frames since a green or blue agent was on the cell; infinite if none has been."""
-    sown: list[list[float]]
+    starting_points: list[list[float]]
     """The points from which it grows, on a site that gave it nothing to grow from."""
     places: Floats
     headings: Floats
@@ -91,9 +91,9 @@ class Village(Stage[VillageSettings]):
     def start(self) -> None:
         count = len(self.plan.cells)
         self.space = np.full(count, CARRIER, dtype=np.int8)
-        self.given = (self.plan.use != OFF) & ~self.plan.fixed
-        self.visits, self.since_visit = np.zeros(count), np.full(count, np.inf)
-        self.sown, self.frames_flown = [], 0
+        self.already_used = (self.plan.use != OFF) & ~self.plan.fixed
+        self.visits, self.frames_since_visit = np.zeros(count), np.full(count, np.inf)
+        self.starting_points, self.frames_flown = [], 0
         self.places, self.headings = np.zeros((0, 2)), np.zeros((0, 2))
         self.tracks = np.zeros((0, 0, 2))
         self.sow()
@@ -111,7 +111,7 @@ class Village(Stage[VillageSettings]):
 
     @property
     def free(self) -> Mask:
-        return ~(self.plan.fixed | self.given)
+        return ~(self.plan.fixed | self.already_used)
 
     @property
     def seeds(self) -> Mask:
@@ -123,7 +123,7 @@ class Village(Stage[VillageSettings]):
             seeds = np.where(free, self.roads, ways[plan.use])
             buildings = ~free & plan.built & self.starters[plan.use]
             seeds[doors(plan.cells, buildings, self._openable, self.sensitivity)] = True
-            for point in self.sown if self._openable.any() else []:
+            for point in self.starting_points if self._openable.any() else []:
                 # The first lane is a few cells long, so that the first draws do not wall it in.
                 far = np.where(self._openable, np.hypot(*(plan.cells.centres - point).T), np.inf)
                 heart = np.arange(len(far)) == far.argmin()
@@ -144,13 +144,13 @@ class Village(Stage[VillageSettings]):
         if not self.seeds.any():
             calm = self.sensitivity < self.settings.green_from
             found = hearts(self.plan.cells, self._openable, calm)
-            self.sown, self._seeds = self.plan.cells.centres[found].tolist(), None
+            self.starting_points, self._seeds = self.plan.cells.centres[found].tolist(), None
         self.space[~self.free | ((self.space == OPEN) & ~self._openable)] = CARRIER
         self.space[self.seeds & self.free] = OPEN
 
     def grow(self) -> bool:
         """Carrier space that shares an edge with open space closes by chance, or else opens."""
-        rested = self.since_visit >= self.settings.recovery
+        rested = self.frames_since_visit >= self.settings.recovery
         ready = (self.space == CARRIER) & self.free & (rested | (not self.agents))
         cells = np.flatnonzero(ready & beside(self.plan.cells, self.open))
         closes = self.random.random(len(cells)) < self.settings.chance_closed
@@ -190,8 +190,8 @@ class Village(Stage[VillageSettings]):
         assert self._under is not None
         colour = flock.colours(self.sensitivity[self._under], self.settings)
         cells = self._under[colour != flock.YELLOW]
-        self.since_visit += 1
-        self.since_visit[cells] = 0
+        self.frames_since_visit += 1
+        self.frames_since_visit[cells] = 0
         self.space[cells[~self.seeds[cells]]] = CARRIER
 
     def name_uses(self) -> None:
@@ -230,7 +230,7 @@ class Village(Stage[VillageSettings]):
     def lay_corridors(self) -> Mask:
         cells, settings, ways = self.plan.cells, self.settings, []
         if self.agents and settings.corridor_width:
-            found = np.isfinite(self.since_visit) & (self.sensitivity >= settings.green_from)
+            found = np.isfinite(self.frames_since_visit) & (self.sensitivity >= settings.green_from)
             habitat = corridors.habitats(cells, found)
             around = cells.neighbours("vertex")
             traffic = (self.visits + around @ self.visits) / (1 + np.diff(around.indptr))
@@ -242,7 +242,7 @@ class Village(Stage[VillageSettings]):
     def mend(self, corridor: Mask) -> None:
         """Rejoin the quarters that were cut off, and clear what is not worth a lane."""
         cells, closed = self.plan.cells, self.space == CLOSED
-        dear = closed | corridor | (self.since_visit <= self.settings.recovery)
+        dear = closed | corridor | (self.frames_since_visit <= self.settings.recovery)
         costs = np.where(self._openable, np.where(dear, _CROSSING_COST, 1.0), np.inf)
         self.space[rejoining_lanes(cells, self.open, closed, self.seeds, costs)] = OPEN
         reached = syntax.reached(cells, self.open, self.seeds)

@@ -1,4 +1,8 @@
+import dataclasses
+import inspect
 import json
+import re
+import sys
 import zipfile
 from pathlib import Path
 
@@ -7,10 +11,12 @@ import numpy as np
 import pytest
 from helpers.small_study import everywhere, simulate
 
-from terracell.core import InputError
+from terracell.core import InputError, Plan
+from terracell.core.run.snapshot import snapshot
+from terracell.core.site.site import Site
 from terracell.core.stage import models
 from terracell.study import Study, load_run, save_run
-from terracell.study.saving.packing import value_types
+from terracell.study.saving.saved_types import SAVED_TYPES
 
 
 @pytest.fixture
@@ -73,9 +79,59 @@ def test_saving_replaces_a_saved_run_and_nothing_else(saved, tmp_path):
     assert (tmp_path / "study.xlsx").read_text() == "mine"
 
 
-def test_every_kind_of_rule_can_be_saved():
-    kinds = {kind for model in models().values() for kind in model.reads}
-    assert kinds <= set(value_types().values())
+def dataclasses_in(annotation, module):
+    """The dataclasses that an annotation names, and those that their fields name in turn."""
+    for word in re.findall(r"\w+", annotation):
+        kind = vars(sys.modules[module]).get(word)
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            yield from within(kind)
+
+
+def within(kind):
+    yield kind
+    for field in dataclasses.fields(kind):
+        if field.init:
+            yield from dataclasses_in(field.type, kind.__module__)
+
+
+def test_every_kind_of_rule_and_all_that_it_holds_is_a_saved_type():
+    rows = {kind for model in models().values() for kind in model.reads}
+    kinds = {inner for kind in (*rows, Site, *SAVED_TYPES.values()) for inner in within(kind)}
+    assert len(kinds) > len(rows)
+    assert kinds - set(SAVED_TYPES.values()) == set(), "add it to study/saving/saved_types.py"
+
+
+def test_every_value_on_the_plan_is_a_saved_type():
+    annotations = " ".join(re.findall(r"self\.[a-z]\w*: (.+?) =", inspect.getsource(Plan.__init__)))
+    assert "Ints" in annotations
+    kinds = set(dataclasses_in(annotations, Plan.__module__))
+    assert kinds - set(SAVED_TYPES.values()) == set(), "add it to study/saving/saved_types.py"
+
+
+def test_every_attribute_of_the_plan_is_saved():
+    simulation = simulate(everywhere("house"))
+    (turn,) = snapshot(simulation)["turns"]
+    kept = {*turn["plan"], "streets", "site", "cells", "uses"}
+    public = {name for name in vars(simulation.plan) if not name.startswith("_")}
+    assert public == kept, "add it to core/run/snapshot.py"
+
+
+def test_a_type_is_saved_under_its_listed_name_and_not_that_of_its_class(tmp_path, monkeypatch):
+    kind = SAVED_TYPES["SitePush"]
+    monkeypatch.delitem(SAVED_TYPES, "SitePush")
+    monkeypatch.setitem(SAVED_TYPES, "a listed name", kind)
+    save_run(simulate(everywhere("house")), tmp_path / "run")
+    with zipfile.ZipFile(tmp_path / "run") as archive:
+        assert b'"a listed name"' in archive.read("run.json")
+    assert load_run(tmp_path / "run").rules.rows == (everywhere("house"),)
+
+
+def test_a_type_that_only_a_later_release_knows_asks_for_an_update(saved):
+    rewrite(saved, lambda text: json.dumps({**json.loads(text), "written by": "10.0.0"}))
+    assert load_run(saved).frame == 0
+    rewrite(saved, lambda text: text.replace('"SitePush"', '"Novelty"'))
+    with pytest.raises(InputError, match=r"newer Terracell \(10.0.0\)"):
+        load_run(saved)
 
 
 def test_a_run_saved_in_format_1_opens_whole_and_carries_on():

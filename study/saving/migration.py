@@ -1,0 +1,52 @@
+"""Bringing a run that was saved in an older format up to the present one.
+
+A migration takes the unpacked values of ``core.run.snapshot``, and changes them in place to those
+of the next format. What is only added needs none: a field or a stage's state has a default.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ...core.run.snapshot import Snapshot
+
+RENAMED_STATE: dict[str, dict[str, str]] = {
+    "fitness": {"leaning": "use_variation"},
+    "lanes": {"tried": "lane_tried", "removed": "buildings_removed"},
+    "programme": {"bred_for": "layouts_checksum", "first_deviation": "starting_deviation"},
+    "rules": {"considered": "failed_draws"},
+    "settlement": {"lost": "unreachable", "lost_under": "surveyed_limits"},
+    "steering": {"leaning": "use_variation", "goals": "land_goals"},
+    "street nodes": {"refused": "node_tried"},
+    "termites": {
+        "loads": "carried_cells",
+        "searched": "frames_searched",
+        "moved": "buildings_moved",
+        "removed": "buildings_removed",
+        "first_misfit": "starting_misfit",
+    },
+    "terraces": {"luck": "cell_variation", "tried": "street_tried"},
+    "village": {
+        "given": "already_used",
+        "sown": "starting_points",
+        "since_visit": "frames_since_visit",
+    },
+}
+"""For each model, the names that its state had in format 1, and those that it has in format 2."""
+
+
+def _from_format_1(run: Snapshot) -> None:
+    for turn, stage in zip(run["turns"], run["stages"]):
+        names = RENAMED_STATE.get(stage["model"], {})
+        turn["state"] = {names.get(name, name): value for name, value in turn["state"].items()}
+
+
+MIGRATIONS: dict[int, Callable[[Snapshot], None]] = {1: _from_format_1}
+"""By the format that each starts from."""
+FORMAT_VERSION = max(MIGRATIONS) + 1
+
+
+def migrate(run: Snapshot, version: int) -> None:
+    """Change a run of format ``version`` into one of the present format."""
+    for older in range(version, FORMAT_VERSION):
+        MIGRATIONS[older](run)

@@ -1,0 +1,52 @@
+"""The types that a saved run may hold, under the names that the file gives them.
+
+Only these are ever made from a file, so a file cannot run code. A saved name never changes, though
+its class may move or be renamed. A type is saved as the fields of its dataclass. A field that is
+added later needs a default, which older files then get. Renaming one needs a migration.
+"""
+
+from __future__ import annotations
+
+from ...core.brief.lines import BriefLine
+from ...core.models.fitness.rows import Cluster, Relation, RosePush, SitePush
+from ...core.models.optimisation.programme_cost import ProgrammeRow
+from ...core.models.rules.rows import NeighbourTest, Tally, Transition, Vicinity
+from ...core.models.village.sensitivity import Sensitivity
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from ...core.site.site import Coordinates, Feature, Site
+from ...core.site.terrain import Terrain
+from ...core.stage import registered_sheets
+
+SAVED_TYPES: dict[str, type] = {
+    "BriefLine": BriefLine,
+    "Cluster": Cluster,
+    "Coordinates": Coordinates,
+    "Feature": Feature,
+    "NeighbourTest": NeighbourTest,
+    "ProgrammeRow": ProgrammeRow,
+    "Range": Range,
+    "Relation": Relation,
+    "RosePush": RosePush,
+    "Sensitivity": Sensitivity,
+    "Site": Site,
+    "SitePush": SitePush,
+    "Tally": Tally,
+    "Terrain": Terrain,
+    "Transition": Transition,
+    "Use": Use,
+    "Vicinity": Vicinity,
+}
+_OF_MODEL = ": "
+"""Stands between a model's name and its sheet's. No sheet's name can hold a colon."""
+
+
+def saved_types() -> dict[str, type]:
+    """Terracell's own types, and the rule rows of the models that a program has registered."""
+    rows = {f"{item.model}{_OF_MODEL}{item.name}": item.row_type for item in registered_sheets()}
+    return {**rows, **SAVED_TYPES}
+
+
+def model_of(saved_name: str) -> str:
+    """The registered model to which a saved name belongs. Empty for Terracell's own."""
+    return saved_name.rpartition(_OF_MODEL)[0]
