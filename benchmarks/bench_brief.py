@@ -28,7 +28,7 @@ def _sweep(name: str, path: Path) -> Iterator[Figure]:
             found = measured(result)
             found["far miss"] = 100 * abs(found["far"] / ratio - 1)
             runs.append({**found, "missed": sum(not line.met for line in result.brief)})
-    method = "The worst of five seeds at ratios 0.4 and 0.8, measured apart from the verdicts"
+    method = "The worst of five seeds at ratios 0.4 and 0.8, measured independently of the verdicts"
     for text, key, unit, most, how in (
         ("floor area ratio off its target", "far miss", "%", 2, method),
         ("a use's share off its target", "share miss", "points", 3, "The same"),
@@ -38,8 +38,11 @@ def _sweep(name: str, path: Path) -> Iterator[Figure]:
         ("lines of the brief missed", "missed", "", 0, "By the verdicts"),
     ):
         yield Figure(f"{name}: {text}", max(run[key] for run in runs), unit, how, at_most=most)
-    links, how = min(run["links"] for run in runs), "The least, on the final plan; 20 shuffles"
-    yield Figure(f"{name}: links over a shuffle", links, "×", how, at_least=1.5)
+    links, how = (
+        min(run["links"] for run in runs),
+        "The lowest ratio, on the final plan; 20 random layouts",
+    )
+    yield Figure(f"{name}: rule matches, against a random layout", links, "×", how, at_least=1.5)
 
 
 def figures() -> Iterator[Figure]:

@@ -24,7 +24,7 @@ def figures():
     method = "150 × 180 cells, 500 frames, with roads and with the stage's set-up."
     for name, taken in times.items():
         yield Figure(f"The paper's run: {name}", taken, "s", method, at_most=2)
-    method = "474 × 570 cells, the same frames, over the figure above."
+    method = "474 × 570 cells, the same frames, divided by the figure above."
     for name in ("cluster, τ = 50", "interlink, forces"):
         ratio = run_seconds(larger, RUNS[name]) / times[name]
         yield Figure(f"Ten times the cells: {name}", ratio, "×", method, at_most=15)

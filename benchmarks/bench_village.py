@@ -41,11 +41,11 @@ def figures():
     large = frame_ms(study, enlarged(study.ground().site, 10), 5000)
     method = f"The mean of the first {FRAMES} frames: automaton, flock and uses."
     yield Figure("A frame of the example, 500 agents", small, "ms", method, at_most=5)
-    method = "The example's site enlarged, in the same cells, over the figure above."
+    method = "The example's site enlarged, in the same cells, divided by the figure above."
     yield Figure("5,000 agents on ten times the area", large / small, "×", method, at_most=15)
     cut, kept, gathering = flock_effect(study)
     method = "The example, 20 seeds, against `agents=0`."
-    yield Figure("Building cut on the most sensitive fifth", 100 * cut, "%", method, at_least=80)
+    yield Figure("Less building on the most sensitive fifth", 100 * cut, "%", method, at_least=80)
     yield Figure("Building kept on the rest", 100 * kept, "%", method, at_least=60)
-    method = "Agents to a hectare on that fifth, over those on the rest, through the whole run."
+    method = "Agents per hectare on that fifth, divided by those on the rest, over the whole run."
     yield Figure("The flock gathers there", gathering, "×", method, at_least=2)

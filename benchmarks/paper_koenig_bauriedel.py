@@ -162,7 +162,7 @@ def section(pictures):
     return f"""## Koenig and Bauriedel: settlement and roads
 
 Each run has 150 × 180 cells and 500 frames of five cells, with roads. The comparison is with the
-paper's text; its pictures were not to hand. From left to right in each series, the text has fewer,
+paper's text; its pictures were not available. From left to right in each series, the text has fewer,
 larger and sharper clusters. A trend counts if its rank correlation over the 25 runs has p < 0.05.
 Clusters are counted down to a single house. ID is the dissimilarity, and Db the box dimension.
 

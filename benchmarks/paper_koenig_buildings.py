@@ -63,7 +63,7 @@ systems and cellular automata", section 3.3.
 
 ![Six counting rules, and two of them among streets](pictures/koenig-counting.png)
 
-After 100 frames on 200 × 200 cells, with [equation 3.19 mended](rule-automata.md#shorthands):
+After 100 frames on 200 × 200 cells, with [equation 3.19 corrected](rule-automata.md#shorthands):
 
 | Rule | Start density | His density | Ours | Houses with an open side | With two |
 |---|---|---|---|---|---|

@@ -71,7 +71,7 @@ the inner edge length lies within 15° of a contour or a fall line.
 Patt reports, without figures, that graded roses turn on more cells and make more typological links
 than basic ones, and gives the third layer the job of settling the pattern. Means of {len(SEEDS)} seeds:
 
-| Scenario | Cells on | Links | Times a shuffle | Persistence (frames) | Changes a frame, after frame 50 |
+| Scenario | Cells on | Links | Times a random layout | Persistence (frames) | Changes per frame, after frame 50 |
 |---|---|---|---|---|---|
 {table}
 
@@ -109,7 +109,7 @@ standard deviations of {TESSELLATION_SEEDS} seeds:
 
 The kinds' floor area ratios span {np.ptp(ratios) / np.mean(ratios):.0%} of their mean. Two plans give a place the same use
 {same:.0%} of the time when only the seed differs, and {different:.0%} of the time when the kind of cells differs
-too. Plans with those shares of uses, dealt out by chance, would agree {chance:.0%} of the time.
+too. Plans with those shares of uses, placed at random, would agree {chance:.0%} of the time.
 """
 
 

@@ -65,7 +65,12 @@ def section(pictures):
     ):
         cut, kept, gathering = flock_effect(on, **settings)
         rows.append([name, f"{cut:.0%}", f"{kept:.0%}", f"{gathering:.1f} ×"])
-    effects = ["20 seeds", "Cut on the most sensitive fifth", "Kept on the rest", "Agents there"]
+    effects = [
+        "20 seeds",
+        "Reduction on the most sensitive fifth",
+        "Kept on the rest",
+        "Agents there",
+    ]
     return f"""## Popov: village syntax and the exploring flock
 
 Popov reports large shapeless villages with many squares at a low chance of closing, branches and
@@ -78,7 +83,7 @@ seed amid 61 × 61 cells, **{"agrees" if agrees else "does not agree"}** on that
 
 He gives no figures for the flock, only that it gathers on sensitive ground and keeps the village
 off it. These are for the example, on its synthetic site, against the same seeds with no agents.
-The last column is their density on that fifth over their density on the rest.
+The last column is their density on that fifth divided by their density on the rest.
 
 {table(effects, rows)}
 
