@@ -12,7 +12,7 @@ from ..core.site.tessellation import Tessellation
 from .runoff import runoff
 
 _LEVEL = 0.1
-"""Ground under this slope, in %, faces nowhere."""
+"""Ground under this slope, in %, has no aspect."""
 
 
 def mean_gradients(terrain: Terrain, cells: Tessellation) -> Floats:

@@ -47,14 +47,14 @@ def _bridges(lines: Shapes, gap: float) -> Shapes:
     links = shapely.shortest_line(ends[end], targets[target])
     start, stop = shapely.get_coordinates(links).reshape(-1, 2, 2).transpose(1, 0, 2)
     reach = np.linalg.norm(stop - start, axis=1, keepdims=True)
-    # A point on a line is not exactly on it in floating point, so go a hair past.
+    # A point on a line is not exactly on it in floating point, so go slightly past.
     past = np.where(target[:, None] < len(lines), 1e-5 * gap / np.maximum(reach, 1e-300), 0)
     ends_of_links = np.stack([start, stop + (stop - start) * past], axis=1)
     return shapely.linestrings(ends_of_links[reach[:, 0] > 0])
 
 
 def enclosed(pieces: Shapes) -> Geometry:
-    """The ground of :func:`closed_outlines`, in which a lone outline within another is a hole.
+    """The area that the pieces of :func:`closed_outlines` cover. One inside another is a hole.
 
     Outlines side by side within another are plots, and stay.
     """

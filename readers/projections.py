@@ -69,7 +69,7 @@ class System:
         return self.to(system_named(LONGITUDE_LATITUDE), np.reshape(point, (1, 2)))[0]
 
     def stretch(self, point: Floats) -> float:
-        """By what share lengths on this map are wrong at a point, in the worse direction."""
+        """The scale error of this projection at a point, as a share, in the worse direction."""
         step = 100 / self._crs.axis_info[0].unit_conversion_factor
         ends = point + np.array([[0, 0], [step, 0], [0, step]])
         here, *others = self.to(system_named(LONGITUDE_LATITUDE), ends)
@@ -110,7 +110,7 @@ def utm_zone(longitude: float, latitude: float) -> System:
 
 
 def maps_that_put(place: Floats, box: Floats) -> list[str]:
-    """The codes and names of the maps on which a longitude and latitude lies in a box, in metres.
+    """The codes and names of the projections that put a longitude and latitude in a box (in m).
 
     The most local come first.
     """

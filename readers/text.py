@@ -21,6 +21,7 @@ _MARKS = (
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 65_536
+"""Bytes that are examined to tell text from binary data."""
 _SIGNS = "°²³×•–—‘’“”„…€£«»\u00a0"
 _HAN = "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"
 _CODE_PAGES = {
@@ -43,10 +44,11 @@ _COMMON = {
     "gbk": (b"\xa1", b"\xd7\xfe"),
     "cp950": (b"\xa1", b"\xc6\x7e"),
 }
+"""The range of codes that holds the common characters of each East Asian code page."""
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> bytes:
-    """The whole of a file, or an InputError that says why it cannot be had."""
+    """The whole of a file, or an InputError that says why it cannot be read."""
     try:
         if path.is_dir():
             raise InputError(path, "It is a folder, not a file.", "Name a file inside it.")
@@ -127,7 +129,7 @@ def _code_page(data: bytes) -> str:
 
 
 def _oddness(text: str, page: str) -> float:
-    """How many of its characters a writer in this code page would not have put where they are."""
+    """A score of how unlikely a text is in a code page. The right code page scores lowest."""
     odd = 0.0
     for before, character, after in zip(f" {text}", text, f"{text[1:]} "):
         if character.isascii():

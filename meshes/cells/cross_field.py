@@ -17,15 +17,19 @@ from ...core.geometry.shapes import line_segments
 from ...core.site.terrain import Terrain
 
 NODES_PER_CELL = 2
+"""The field's resolution: nodes along one side of a cell."""
 _MARGIN = 3
-"""Cells of field kept round the site."""
+"""How far the field extends beyond the site, in cells."""
 _SMOOTHING = 0.72
 """The ground is blurred by this many cells, so that edges follow its form and not its bumps."""
 _FULL_SLOPE = 0.1
-"""From this slope up, the ground alone decides."""
+"""From this gradient up, the terrain has its full weight. Flatter ground has less."""
 _BOUNDARY_WEIGHT, _FEATURE_WEIGHT = 0.25, 2.5
-_BORROWED = 0.12
-"""The weight of the direction that is carried in from further away."""
+"""Against the terrain's 1: roads and streams override it, and the boundary does not."""
+_COARSE_WEIGHT = 0.12
+"""The weight of the direction of the surroundings, which decides on flat ground."""
+_LINE_BLUR = 0.9
+"""In nodes. It spreads a line's direction to the cells beside it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +63,8 @@ def cross_field(terrain: Terrain, boundary: Shapes, features: Shapes, size: floa
         column, row = np.rint(((start + end) / 2 - origin) / step).astype(np.intp).T
         drawn = np.zeros_like(wanted)
         np.add.at(drawn, (row, column), np.exp(4j * np.angle(along)) * np.abs(along) / step)
-        wanted += 2 * weight * ndimage.gaussian_filter(drawn, 0.9)
-    return CrossField(_filled(wanted, _BORROWED), origin, step)
+        wanted += 2 * weight * ndimage.gaussian_filter(drawn, _LINE_BLUR)
+    return CrossField(_filled(wanted, _COARSE_WEIGHT), origin, step)
 
 
 def _ground_crosses(terrain: Terrain, nodes: Floats, step: float, size: float) -> np.ndarray:
@@ -75,10 +79,10 @@ def _ground_crosses(terrain: Terrain, nodes: Floats, step: float, size: float) -
     return np.exp(4j * np.angle(gradient)) * np.minimum(np.abs(gradient) / _FULL_SLOPE, 1) ** 2
 
 
-def _filled(wanted: np.ndarray, borrowed: float) -> np.ndarray:
-    """Unit crosses, each leaning on those of a grid half as fine where its own is weak."""
+def _filled(wanted: np.ndarray, coarse_weight: float) -> np.ndarray:
+    """Unit crosses. Where one is weak, it takes its direction from a grid half as fine."""
     if max(wanted.shape) > 2:
-        coarse = _filled(ndimage.gaussian_filter(wanted, 1.0)[::2, ::2], borrowed / 2)
+        coarse = _filled(ndimage.gaussian_filter(wanted, 1.0)[::2, ::2], coarse_weight / 2)
         finer = coarse.repeat(2, axis=0).repeat(2, axis=1)[: len(wanted), : wanted.shape[1]]
-        wanted = wanted + borrowed * ndimage.gaussian_filter(finer, 1.0)
+        wanted = wanted + coarse_weight * ndimage.gaussian_filter(finer, 1.0)
     return np.exp(1j * np.angle(wanted + 1e-12))

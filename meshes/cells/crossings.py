@@ -32,9 +32,9 @@ def _crossings(start: Floats, along: Floats, real: Ints) -> tuple[Ints, Floats]:
         pairs = real[block[pairs[pairs[:, 0] < _BLOCK]]]
         pairs = pairs[np.abs(pairs[:, 0] - pairs[:, 1]) > 1]
         one, other = along[pairs[:, 0]], along[pairs[:, 1]]
-        apart = start[pairs[:, 1]] - start[pairs[:, 0]]
+        offset = start[pairs[:, 1]] - start[pairs[:, 0]]
         with np.errstate(divide="ignore", invalid="ignore"):
-            shares = np.stack([_cross(apart, other), _cross(apart, one)], 1)
+            shares = np.stack([_cross(offset, other), _cross(offset, one)], 1)
             shares /= _cross(one, other)[:, None]
         # The offset settles a crossing that falls on the joint of two segments.
         meet = ((shares >= -1e-7) & (shares < 1 - 1e-7)).all(axis=1)
@@ -46,7 +46,7 @@ def _crossings(start: Floats, along: Floats, real: Ints) -> tuple[Ints, Floats]:
 def straight_edges(lines: Sequence[Floats], fixed: Sequence[Floats]) -> Shapes:
     """Chords from each crossing of ``lines`` to the next. The loose ends are dropped.
 
-    A line whose last crossing is with one of the ``fixed`` lines ends a hair past it.
+    A line whose last crossing is with one of the ``fixed`` lines ends just past it.
     """
     every = [*lines, *fixed]
     points = np.concatenate(every)

@@ -47,6 +47,6 @@ def faces(boundary: Geometry, lines: Shapes) -> Shapes:
 
 
 def in_reading_order(polygons: Shapes, size: float) -> Shapes:
-    """Polygons in bands from south to north, so that neighbours are near in every array."""
+    """Polygons sorted in rows from south to north, so that neighbours are close in memory."""
     x, y = shapely.get_coordinates(shapely.centroid(polygons)).T
     return polygons[np.lexsort((x, np.floor((y - y.min()) / size + 0.25)))]

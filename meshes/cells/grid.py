@@ -12,11 +12,20 @@ from ...core.site.tessellation import Grid, Tessellation
 from .faces import faces, in_reading_order
 from .slivers import merge_small
 
+_MERGE_BELOW = 0.45
+"""A piece under this share of a cell's area is too small to build on, and joins a neighbour."""
+_MERGE_UP_TO = 1.8
+"""A merged cell stays under this many times a cell's area, if it can."""
+_AREA_TOLERANCE = 0.05
+"""If the mean area is wrong by more than this share, the cells are made less square."""
+
 
 def cut_to(boundary: Geometry, ends: Floats, size: float) -> Shapes:
-    """The cells that segments of shape (n, 2, 2) make of a site, with the scraps merged."""
+    """The cells that segments of shape (n, 2, 2) make of a site, with small pieces merged."""
     pieces = faces(boundary, shapely.linestrings(ends))
-    return in_reading_order(merge_small(pieces, 0.45 * size**2, 1.8 * size**2), size)
+    return in_reading_order(
+        merge_small(pieces, _MERGE_BELOW * size**2, _MERGE_UP_TO * size**2), size
+    )
 
 
 class _Turned:
@@ -48,7 +57,7 @@ def _counts(extent: Floats, size: float) -> tuple[int, int]:
     """Columns and rows that span an extent, with a mean area as near ``size``² as they can be."""
     few = max(1, round(extent.min() / size))
     many = max(1, round(extent.max() / size))
-    if abs(few * many * size**2 / extent.prod() - 1) > 0.05:
+    if abs(few * many * size**2 / extent.prod() - 1) > _AREA_TOLERANCE:
         many = max(1, round(extent.prod() / size**2 / few))
     return (few, many) if extent[0] < extent[1] else (many, few)
 

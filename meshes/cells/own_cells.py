@@ -14,19 +14,24 @@ from ...core.site.tessellation import Tessellation
 from ..outlines import without_slits
 
 _MOST_REPORTED = 10
+"""Overlaps that an error lists one by one."""
 _FACING = 0.94
 """The cosine of the angle within which two sides can be one edge."""
+_GAP_SHARE = 0.03
+"""The gap tolerance, as a share of a typical cell's width."""
+_WIDEST_GAP = 0.5
+"""In metres. A wider gap is real, such as a path between parcels."""
 
 
-def forgiven_gap(polygons: Shapes) -> float:
-    """The widest gap or overlap that is taken for rounding: 3% of a usual cell, up to 0.5 m."""
-    return min(0.03 * float(np.sqrt(np.median(shapely.area(polygons)))), 0.5)
+def gap_tolerance(polygons: Shapes) -> float:
+    """The widest gap or overlap, in metres, that counts as a rounding error in the drawing."""
+    return min(_GAP_SHARE * float(np.sqrt(np.median(shapely.area(polygons)))), _WIDEST_GAP)
 
 
 def own_cells(shapes: Shapes, metres_per_unit: float = 1.0) -> Tessellation:
     """Cells from polygons in metres, as they are drawn. Each part of a multipolygon is a cell.
 
-    Small gaps, T-junctions and rounding are forgiven when finding neighbours. Overlaps are an
+    Small gaps, T-junctions and rounding are tolerated when finding neighbours. Overlaps are an
     InputError, whose places are in the designer's units.
     """
     polygons = parts(shapely.force_2d(np.asarray(shapes, dtype=object)), 2)
@@ -39,7 +44,7 @@ def own_cells(shapes: Shapes, metres_per_unit: float = 1.0) -> Tessellation:
     polygons = polygons[shapely.area(polygons) > 1e-6 * shapely.length(polygons)]
     if not len(polygons):
         raise InputError("", "No outline encloses any area in plan.", "Give closed outlines.")
-    gap = forgiven_gap(polygons)
+    gap = gap_tolerance(polygons)
     first, second = shapely.STRtree(polygons).query(polygons, "dwithin", distance=gap)
     order = np.lexsort((second, first))
     first, second = (side[order][(first < second)[order]] for side in (first, second))
@@ -92,5 +97,5 @@ def _shared_lengths(polygons: Shapes, first: Ints, second: Ints, gap: float) -> 
 
 
 def covered_ground(polygons: Shapes) -> Geometry:
-    """The site that some cells make, with the gaps between them that are forgiven."""
-    return without_slits(shapely.union_all(polygons), forgiven_gap(polygons))
+    """The outline of the site that some cells cover, with the gaps within tolerance closed."""
+    return without_slits(shapely.union_all(polygons), gap_tolerance(polygons))

@@ -1,4 +1,4 @@
-"""Merging the scraps that a boundary or a crowded line leaves into their neighbours."""
+"""Merging slivers, the small pieces beside a boundary or between close lines, into neighbours."""
 
 from __future__ import annotations
 
@@ -9,13 +9,22 @@ from ...core.arrays import Floats, Ints, Shapes
 from ...core.geometry.contacts import mesh_contacts
 from ...core.geometry.shapes import Geometry, parts
 
+_SIZE_COST = 0.5
+"""The cost of the merged area, so that the smaller of two neighbours is chosen."""
+_OVERSIZE_COST = 5
+"""The further cost of the area beyond the limit."""
+_BARRIER_COST = 100
+"""Far above the other costs, so that a barrier is crossed only as a last resort."""
+_SHARED_EDGE_GAIN = 3
+"""The gain from a long shared edge, which makes a compact cell."""
+
 
 def merge_small(
     polygons: Shapes, least: float, most: float, barrier: Geometry | None = None
 ) -> Shapes:
     """Merge each polygon under ``least`` m² with a neighbour, keeping under ``most`` if it can.
 
-    A scrap joins the neighbour with which it makes the most compact shape, and crosses the lines
+    A sliver joins the neighbour with which it makes the most compact shape, and crosses the lines
     of ``barrier`` only if it has no other. One with no neighbour stays as it is. The polygons must
     meet corner to corner, and still do afterwards.
     """
@@ -30,24 +39,30 @@ def merge_small(
         one, other = first[wanted], second[wanted]
         joint = area[one] + area[other]
         outline = perimeter[one] + perimeter[other] - 2 * length[wanted]
-        # A scrap is judged by how much outline it sheds, whatever the shape of its neighbour.
-        shed = length[wanted] / np.where(area[one] < area[other], perimeter[one], perimeter[other])
-        cost = 0.5 * joint / most - 3 * shed + 5 * np.maximum(joint / most - 1, 0)
-        taken = _best_pairs(one, other, cost + 100 * (barred[wanted] > 0), area < least)
+        # A sliver prefers the neighbour with which it shares most of its outline.
+        shared_share = length[wanted] / np.where(
+            area[one] < area[other], perimeter[one], perimeter[other]
+        )
+        cost = (
+            _SIZE_COST * joint / most
+            - _SHARED_EDGE_GAIN * shared_share
+            + _OVERSIZE_COST * np.maximum(joint / most - 1, 0)
+        )
+        taken = _best_pairs(one, other, cost + _BARRIER_COST * (barred[wanted] > 0), area < least)
         area[one[taken]], perimeter[one[taken]] = joint[taken], outline[taken]
         renumber = np.arange(count)
         renumber[other[taken]] = one[taken]
         group, first, second = renumber[group], renumber[first], renumber[second]
-        apart = first != second
-        key = (np.minimum(first, second) * count + np.maximum(first, second))[apart]
+        unmerged = first != second
+        key = (np.minimum(first, second) * count + np.maximum(first, second))[unmerged]
         key, pair = np.unique(key, return_inverse=True)
         first, second = np.divmod(key, count)
-        length, barred = (np.bincount(pair, of[apart]).astype(float) for of in (length, barred))
+        length, barred = (np.bincount(pair, of[unmerged]).astype(float) for of in (length, barred))
     return _union_groups(polygons, group)
 
 
 def _best_pairs(one: Ints, other: Ints, cost: Floats, small: np.ndarray) -> np.ndarray:
-    """Pairs that share no polygon, each the cheapest of every scrap in it."""
+    """Pairs that share no polygon, each the cheapest of every sliver in it."""
     rank = np.empty(len(cost), dtype=np.int64)
     rank[np.argsort(cost.round(9), kind="stable")] = np.arange(len(cost))
 

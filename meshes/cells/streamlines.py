@@ -17,14 +17,17 @@ from ...core.arrays import Floats, Mask
 from .cross_field import NODES_PER_CELL, CrossField
 
 STEP = 0.5
+"""The distance between two points of a line."""
 _NEAREST = 0.62
 """A line ends when it comes this near to one beside it."""
 _SEED_ROOM = 0.74
 """A line starts only with this much room on both sides."""
 _ABREAST = 0.55 * STEP
+"""A point counts as beside another if it is at most this far ahead or behind."""
 _PARALLEL = 0.85
 """The cosine of the angle within which two lines run beside each other."""
 _BUCKET = 0.8
+"""The side of the squares in which points are indexed. It must exceed the distances above."""
 
 
 class _Tracer:
@@ -59,8 +62,8 @@ class _Tracer:
         for offset in self.around:
             for other, its_heading in self.buckets.get(bucket + offset, ()):
                 if abs((its_heading * back).real) > _PARALLEL:
-                    apart = (other - point) * back
-                    if abs(apart.real) <= _ABREAST and abs(apart.imag) < room:
+                    relative = (other - point) * back
+                    if abs(relative.real) <= _ABREAST and abs(relative.imag) < room:
                         return True
         return False
 

@@ -19,25 +19,33 @@ from .slivers import merge_small
 from .splits import split
 from .streamlines import STEP, streamlines
 
-_LEAST, _MOST = 0.48, 1.7
+_MERGE_BELOW, _SPLIT_ABOVE = 0.48, 1.7
 """The areas, as shares of the one asked for, outside which a cell is merged or split."""
 _COUNT_TOLERANCE = 0.03
+"""The share by which the number of cells may differ from the one asked for."""
 _LEVEL = 0.002
 """Ground that is nowhere steeper than this is flat."""
 _ROUNDS = 12
+"""The most rounds of splitting and merging."""
+_BOUNDARY_TOLERANCE = 0.8
+"""In cells. The boundary is simplified by this much before its directions are read."""
+_CLEAR_DIRECTION = 0.2
+"""How well a boundary's sides must agree, from 0 to 1, to turn the grid. A circle's do not."""
+_EXTENSION = 1.5
+"""In cells: enough to carry the end of a line across its last cell."""
 
 
 def topographic_cells(
     site: Site, size: float, angle: float = 0.0, progress: Progress = silent
 ) -> Tessellation:
-    """Lines are traced one cell apart along and down the slopes, and their meshes are the cells.
+    """Lines are traced one cell apart along and down the slopes, and the areas between are cells.
 
     Flat ground gives a regular grid, square to the boundary unless ``angle`` turns it.
     """
     given = [feature.geometry for feature in site.of_kind("road", "stream")]
     features = _lines_on(site.boundary, np.array(given, dtype=object))
     # Steps of a pixel in a boundary give no direction.
-    rim = shapely.get_rings(parts(shapely.simplify(site.boundary, 0.8 * size), 2))
+    rim = shapely.get_rings(parts(shapely.simplify(site.boundary, _BOUNDARY_TOLERANCE * size), 2))
     if not len(features) and site.terrain.steepest <= _LEVEL:
         return grid_cells(site, size, angle or _main_angle(rim))
 
@@ -50,7 +58,7 @@ def topographic_cells(
         progress("tracing cells", min(int(done * STEP / 2), total), total)
     progress("cutting cells", 0, 0)
     fixed = _sampled(np.concatenate([features, parts(site.boundary.boundary, 1)]), size)
-    lines = [straight_edges(traced, fixed), features, _run_on(features, size)]
+    lines = [straight_edges(traced, fixed), features, _extensions(features, size)]
     pieces = faces(site.boundary, np.concatenate(lines))
     progress("evening cells", 0, 0)
     pieces = _evened(pieces, field, size, shapely.multilinestrings(features))
@@ -62,7 +70,7 @@ def _main_angle(rim: Shapes) -> float:
     start, end, _ = line_segments(rim)
     along = (end - start) @ np.array([1, 1j])
     cross = np.sum(np.exp(4j * np.angle(along)) * np.abs(along) ** 2)
-    clear = abs(cross) > 0.2 * np.sum(np.abs(along) ** 2)
+    clear = abs(cross) > _CLEAR_DIRECTION * np.sum(np.abs(along) ** 2)
     return round(float(np.degrees(np.angle(cross))) / 4, 9) if clear else 0.0
 
 
@@ -75,15 +83,15 @@ def _lines_on(boundary: Geometry, geometries: Shapes) -> Shapes:
     return parts(shapely.intersection(shapely.force_2d(lines), near), 1)
 
 
-def _run_on(lines: Shapes, size: float) -> Shapes:
-    """Pieces that carry the loose ends of lines across their last cells, so that those are cut."""
+def _extensions(lines: Shapes, size: float) -> Shapes:
+    """Segments that extend the loose ends of lines, so that their last cells are cut through."""
     pieces = []
     for number, line in enumerate(lines):
         points, others = shapely.get_coordinates(line), np.delete(lines, number)
         for end, before in ((points[0], points[1]), (points[-1], points[-2])):
             joined = line.is_closed or shapely.dwithin(others, shapely.Point(end), 1e-3).any()
             if not joined and (length := np.hypot(*(end - before))):
-                pieces.append([end, end + (end - before) * 1.5 * size / length])
+                pieces.append([end, end + (end - before) * _EXTENSION * size / length])
     return shapely.linestrings(np.reshape(pieces, (-1, 2, 2)))
 
 
@@ -102,7 +110,7 @@ def _inside(field: CrossField, boundary: Geometry) -> np.ndarray:
 def _evened(pieces: Shapes, field: CrossField, size: float, barrier: Geometry) -> Shapes:
     """Split the large pieces and merge the small, until their number is that asked for."""
     wanted = max(1.0, shapely.area(pieces).sum() / size**2)
-    least, most = _LEAST * size**2, _MOST * size**2
+    least, most = _MERGE_BELOW * size**2, _SPLIT_ABOVE * size**2
     pieces = merge_small(pieces, least, most, barrier)
     for number in range(_ROUNDS):
         areas = shapely.area(pieces)

@@ -13,12 +13,13 @@ from ...core.site.tessellation import Tessellation
 from .grid import cut_to
 
 _RELAXATIONS = 8
+"""Rounds of Lloyd's method. More give more regular cells."""
 _SAMPLES = 3
-"""Along each side of a cell, to find its middle."""
+"""Sample points along one side of a cell, from which its centroid is estimated."""
 
 
 def voronoi_cells(site: Site, size: float, random: np.random.Generator) -> Tessellation:
-    """Points are scattered by chance, then moved to the middles of their cells (Lloyd's method)."""
+    """Points are scattered at random, then moved to their cells' centroids (Lloyd's method)."""
     corner = np.array(site.boundary.bounds[:2])
     boundary = shapely.transform(site.boundary, lambda xy: xy - corner)
     samples = _samples(boundary, size / _SAMPLES, random)

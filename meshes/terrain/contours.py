@@ -23,10 +23,15 @@ from .posts import Posts, checked_points, no_ground
 from .triangles import highest_faces
 
 _MOST_FREE = 100_000
+"""The most grid points that the thin plate is solved for. More take too long, so the grid is
+coarsened.
+"""
 _BLUR = 4.0
-"""In posts."""
-_HOLD = 3.0
+"""The blur, in grid spacings, of the first guess at the ground that no triangle covers."""
+_CONTOUR_WEIGHT = 3.0
 """The weight of a contour against the plate's stiffness."""
+_SHEET_OVER_HULL = 1.6
+"""A rectangle more than this many times the contours' convex hull is not their map sheet."""
 
 
 def terrain_from_contours(
@@ -45,16 +50,16 @@ def terrain_from_contours(
     length = sum(_steps(line).sum() for line in lines)
     if not size.all() or not length:
         raise no_ground("contours")
-    apart = float(size.prod() / length)
-    step = float(max(min(apart / 2, np.sqrt(size.prod()) / 150), 2 * length / MOST_POINTS))
+    line_spacing = float(size.prod() / length)
+    step = float(max(min(line_spacing / 2, np.sqrt(size.prod()) / 150), 2 * length / MOST_POINTS))
     between = contour_interval(lines)
     # A long straight side, as of a boundary draped by its corners, says nothing of the ground.
-    longest = 2 * apart if between and sum(map(is_level, lines)) > len(lines) / 2 else np.inf
+    longest = 2 * line_spacing if between and sum(map(is_level, lines)) > len(lines) / 2 else np.inf
     chords = [not is_level(line) and _steps(line).mean() > longest for line in lines]
     along = (line if chord else resampled(line, step) for line, chord in zip(lines, chords))
     samples = np.concatenate([spots, *along])
     samples, triangles = triangulated(samples, within)
-    outline = _sheet(lines, samples) or surveyed_outline(samples, triangles, within)
+    outline = _map_sheet(lines, samples) or surveyed_outline(samples, triangles, within)
     corners = samples[triangles]
     interval = between or float(np.ptp(samples[:, 2]))
     rise = np.ptp(corners[..., 2], axis=1)
@@ -65,10 +70,10 @@ def terrain_from_contours(
     skips[skips] = shapely.distance(middles, outline.boundary) < 4 * step
     if within is not None and between:
         # The ground goes on past the last contour, for about as far as the next would be.
-        reach = within & outline.buffer(1.5 * apart, join_style="mitre", mitre_limit=2)
+        reach = within & outline.buffer(1.5 * line_spacing, join_style="mitre", mitre_limit=2)
         outline = shapely.union_all([outline, *parts(reach, 2)])
 
-    spacing = apart / 3
+    spacing = line_spacing / 3
     for _ in range(4):
         posts = Posts.over(outline, spacing, within)
         heights, face = highest_faces(corners, posts)
@@ -107,7 +112,7 @@ def resampled(line: Floats, step: float) -> Floats:
     return np.column_stack([np.interp(np.append(at, along[-1]), along, axis) for axis in line.T])
 
 
-def _sheet(lines: Sequence[Floats], samples: Floats) -> Geometry | None:
+def _map_sheet(lines: Sequence[Floats], samples: Floats) -> Geometry | None:
     """The rectangle at whose edges the contours were cut, if they were."""
     ends = [line[[0, -1]] for line in lines if (line[0, :2] != line[-1, :2]).any()]
     if len(ends) < 3:
@@ -118,7 +123,7 @@ def _sheet(lines: Sequence[Floats], samples: Floats) -> Geometry | None:
     middle = samples[:, :2].mean(axis=0)
     turned = shapely.oriented_envelope(shapely.transform(hull, lambda xy: xy - middle))
     for sheet in (hull.envelope, shapely.transform(turned, lambda xy: xy + middle)):
-        if len(loose) and 0 < sheet.area < 1.6 * hull.area:
+        if len(loose) and 0 < sheet.area < _SHEET_OVER_HULL * hull.area:
             width = np.sqrt(sheet.area)
             on_edge = shapely.distance(shapely.points(loose), sheet.exterior) < 0.002 * width
             stops = ~_resumes(loose[~on_edge], 0.1 * width)
@@ -128,11 +133,11 @@ def _sheet(lines: Sequence[Floats], samples: Floats) -> Geometry | None:
 
 
 def _resumes(ends: Floats, reach: float) -> Mask:
-    """The ends with another of their height in reach, as across a label or a building."""
+    """Which ends have another end of their height nearby, as where a label interrupts a contour."""
     from scipy.spatial import cKDTree
 
-    apart = ends * [1, 1, 100 * reach]
-    return cKDTree(apart).query(apart, 2)[0][:, 1] < reach
+    scaled = ends * [1, 1, 100 * reach]
+    return cKDTree(scaled).query(scaled, 2)[0][:, 1] < reach
 
 
 def _free_posts(posts: Posts, terraced: Mask, bare: Mask, outline: Geometry) -> Mask:
@@ -161,8 +166,10 @@ def _plate(posts: Posts, heights: Floats, free: Mask, samples: Floats, interval:
     place = posts.place(samples)
     on_grid = ((place > -1e-6) & (place < np.array(posts.shape[::-1]) - 1 + 1e-6)).all(axis=1)
     bending = _bending(posts.shape)
-    rules = sparse.vstack([bending, _HOLD * _bilinear(place[on_grid], posts.shape)], format="csr")
-    wanted = np.concatenate([np.zeros(bending.shape[0]), _HOLD * samples[on_grid, 2]])
+    rules = sparse.vstack(
+        [bending, _CONTOUR_WEIGHT * _bilinear(place[on_grid], posts.shape)], format="csr"
+    )
+    wanted = np.concatenate([np.zeros(bending.shape[0]), _CONTOUR_WEIGHT * samples[on_grid, 2]])
     error = wanted - rules @ start
     known = np.isfinite(error)
     rules = rules[known][:, free]

@@ -14,7 +14,7 @@ from .triangles import highest_faces
 MOST_POINTS = 300_000
 """More are thinned evenly before they are triangulated."""
 _FEWEST_PIXELS = 1000
-"""Fewer points on a lattice are levels that a surveyor set out."""
+"""Fewer points on a regular grid are taken as a survey, and not as the pixels of a raster."""
 
 
 def terrain_from_points(points: Floats, within: Geometry | None = None) -> Terrain:
@@ -32,7 +32,7 @@ def terrain_from_points(points: Floats, within: Geometry | None = None) -> Terra
 
 
 def _as_raster(points: Floats) -> Terrain | None:
-    """The raster whose pixels have these middles, if that is plainly what the points are.
+    """The raster whose pixel centres are these points, if they clearly come from one.
 
     They are on a square lattice, and its pixels' edges are rounder numbers than the points.
     """

@@ -1,4 +1,4 @@
-"""The grid of posts to which scattered ground is resampled."""
+"""The regular grid to which terrain is resampled. A post is one grid point, with its height."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from ...core.errors import InputError
 from ...core.geometry.shapes import Geometry
 from ...core.site.terrain import Terrain
 
-_FEWEST, _MOST = 40_000, 1_000_000
+_FEWEST_POSTS, _MOST_POSTS = 40_000, 1_000_000
+"""The lower limit keeps small sites smooth, and the upper one bounds the memory."""
+_MARGIN = 0.1
+"""The terrain kept around the part that is needed, as a share of that part's size."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,12 @@ class Posts:
         low, high = np.reshape(outline.bounds, (2, 2))
         if within is not None and within.intersection(outline.envelope).area > 0:
             near, far = np.reshape(within.bounds, (2, 2))
-            margin = 0.1 * (far - near).max()
+            margin = _MARGIN * (far - near).max()
             low, high = np.maximum(low, near - margin), np.minimum(high, far + margin)
         size = high - low
-        spacing = np.clip(spacing, np.sqrt(size.prod() / _MOST), np.sqrt(size.prod() / _FEWEST))
+        spacing = np.clip(
+            spacing, np.sqrt(size.prod() / _MOST_POSTS), np.sqrt(size.prod() / _FEWEST_POSTS)
+        )
         steps = np.clip(np.ceil(size / spacing), 3, 10_000).astype(int)
         return cls(low, size / steps, (int(steps[1]) + 1, int(steps[0]) + 1))
 

@@ -14,6 +14,7 @@ from .posts import Posts, checked_points, no_ground
 _TOUCH = 1e-6
 """A post this near to a triangle, in spacings, is on it."""
 _BATCH = 2_000_000
+"""About how many posts are tested at a time, which bounds the memory."""
 
 
 def terrain_from_triangles(

@@ -24,10 +24,14 @@ _UNITS = {
     1: "inches", 2: "feet", 3: "miles", 4: "millimetres", 5: "centimetres", 6: "metres",
     7: "kilometres", 10: "yards", 14: "decimetres", 21: "survey feet",
 }  # fmt: skip
+"""By the value of the header variable $INSUNITS."""
 _CURVES = ("LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE")
 _SAG = 1e-4
 """How far a chord may leave its curve, as a share of the curve's size."""
+_MESH_FLAGS = 16 | 64
+"""The flags of a POLYLINE that is a polygon mesh or a polyface mesh."""
 _SPLINE_FRAME = 16
+"""The flag of a polyline's vertex that is a spline's control point, and not on the line."""
 
 
 def read_dxf(path: Path) -> Drawing:
@@ -143,7 +147,7 @@ def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
         layer.add(shapely.Point(entity.dxf.location.xyz))
     elif kind == "LINE":
         layer.add_line([entity.dxf.start.xyz, entity.dxf.end.xyz])
-    elif kind == "MESH" or (kind == "POLYLINE" and entity.dxf.flags & (16 | 64)):
+    elif kind == "MESH" or (kind == "POLYLINE" and entity.dxf.flags & _MESH_FLAGS):
         mesh = (MeshBuilder.from_mesh if kind == "MESH" else MeshBuilder.from_polyface)(entity)
         layer.add_mesh(DrawingMesh.of([vertex.xyz for vertex in mesh.vertices], mesh.faces))
     elif kind in ("HATCH", "MPOLYGON"):

@@ -122,8 +122,8 @@ def _chained(pieces: list[Floats], close: bool) -> list[Floats]:
     if not pieces:
         return []
     if len(pieces) > 1:
-        apart = np.linalg.norm(pieces[0][[0, -1], None, :2] - pieces[1][[0, -1], :2], axis=2)
-        pieces[0] = pieces[0][:: -1 if apart[0].min() < apart[1].min() else 1]
+        gaps = np.linalg.norm(pieces[0][[0, -1], None, :2] - pieces[1][[0, -1], :2], axis=2)
+        pieces[0] = pieces[0][:: -1 if gaps[0].min() < gaps[1].min() else 1]
     near = 1e-5 * np.ptp(np.concatenate(pieces)[:, :2], axis=0).max()
     lines = [pieces[0]]
     for piece in pieces[1:]:

@@ -22,6 +22,8 @@ _PLY_TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
     "float": "f4", "double": "f8",
 }  # fmt: skip
+_Y_UP_RATIO = 1.5
+"""A mesh has y up if its faces show this many times more area along y than along x or z."""
 
 
 def read_obj(path: Path) -> Drawing:
@@ -161,12 +163,12 @@ def _warn_if_rounded(drawing: Drawing, points: Floats) -> None:
 
 
 def _upright(drawing: Drawing) -> Drawing:
-    """Stand up ground that was saved with y up, as many modellers save it."""
+    """Turn a terrain that was saved with y up, as many programs save it, so that z is up."""
     meshes = [mesh for layer in drawing.layers.values() for mesh in layer.meshes]
     corners = np.concatenate([np.empty((0, 3, 3)), *(m.vertices[m.triangles] for m in meshes)])
     if len(corners) and (np.abs(corners) < 1e15).all():
         facing = np.abs(area_vectors(corners)).sum(axis=0)
-        if facing[1] > 1.5 * max(facing[0], facing[2]):
+        if facing[1] > _Y_UP_RATIO * max(facing[0], facing[2]):
             drawing.warn("Its faces look along y, so y is taken to be up, and -z to be north.")
             layers = drawing.layers.items()
             drawing.layers = Layers({name: layer.moved(_y_up) for name, layer in layers})

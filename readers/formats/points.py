@@ -1,4 +1,4 @@
-"""Lists of survey points: XYZ, PNEZD and their kin, with or without a header."""
+"""Lists of survey points: XYZ, PNEZD and the like, with or without a header."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ _TITLES = (
 _MOST_DESCRIBED = 100_000
 """In a longer list, the points do not keep their descriptions."""
 _SAMPLE = 300
+"""Lines that are examined to find the separator and the columns."""
 _COMMENT = ("#", "//", "!", "*")
 _MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<null>")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -67,7 +68,7 @@ class _Dialect:
 
 
 def _dialect(lines: Sequence[str]) -> tuple[_Dialect, int]:
-    """The way of splitting under which most lines hold three numbers, and how many do."""
+    """The separator and decimal mark that give the most lines three numbers, and that count."""
 
     def score(dialect: _Dialect) -> int:
         rows = map(dialect.numbers, lines)
@@ -205,7 +206,7 @@ def _points(
     drawing: Drawing, lines: list[str], first: int, dialect: _Dialect, columns: list[int]
 ) -> tuple[Floats, list[int]]:
     """The points, and the line of each."""
-    points, kept, heightless, wordy = [], [], [], []
+    points, kept, heightless, text_only = [], [], [], []
     for at in range(first, len(lines)):
         fields = dialect.fields(lines[at])
         point = _plain_point(fields, dialect, columns) if lines[at][:1] not in "#/!*" else None
@@ -217,7 +218,7 @@ def _points(
             elif None not in values[:2] and texts[2] is not None and fold(texts[2]) in _MISSING:
                 heightless.append(at + 1)
             elif not any(map(dialect.number, fields)):
-                wordy.append(at + 1)
+                text_only.append(at + 1)
             else:
                 problem = f"Line {at + 1} is not a whole point: '{lines[at].strip()[:80]}'."
                 raise InputError(
@@ -226,7 +227,7 @@ def _points(
         if point is not None:
             points.append(point)
             kept.append(at)
-    for numbers, what in ((heightless, "have no height"), (wordy, "have no numbers")):
+    for numbers, what in ((heightless, "have no height"), (text_only, "have no numbers")):
         if numbers:
             drawing.warn(
                 f"Lines that {what} are left out: {len(numbers):,}, from line {numbers[0]}."

@@ -20,6 +20,9 @@ from .drawing import Drawing, DrawingLayer, DrawingMesh, Record, cut_into_triang
 from .site_file import SAVE_AGAIN, cut_off
 
 _END_MARK = b"\xff\x7f\x00\x00"
+"""The code of a 3dm file's last chunk. A file without it is cut off."""
+_MOST_SUBDIVIDED = 20_000
+"""A SubD with this many faces is fine enough already, and is not subdivided."""
 
 
 def read_3dm(path: Path) -> Drawing:
@@ -88,7 +91,7 @@ def _add(geometry: Any, layer: DrawingLayer, record: Record) -> None:
     elif isinstance(geometry, rhino3dm.Surface):
         geometry = rhino3dm.Brep.CreateFromSurface(geometry)
     elif isinstance(geometry, rhino3dm.SubD):
-        geometry.Subdivide(2 if geometry.FaceCount < 20_000 else 0)
+        geometry.Subdivide(2 if geometry.FaceCount < _MOST_SUBDIVIDED else 0)
         geometry = rhino3dm.Mesh.CreateFromSubDControlNet(geometry, False)
     if isinstance(geometry, rhino3dm.Point):
         layer.add(shapely.Point(_array([geometry.Location])[0]), record)

@@ -66,7 +66,7 @@ def parsing(path: Path, format: str) -> Iterator[None]:
 
 
 def companion(path: Path, *endings: str) -> Path | None:
-    """The file beside ``path`` that has its name and one of these endings."""
+    """The file beside ``path`` that has its name and one of these extensions."""
     beside = (path.with_suffix(case) for ending in endings for case in (ending, ending.upper()))
     return next((other for other in beside if other.is_file()), None)
 

@@ -1,4 +1,4 @@
-"""Bringing a site's files into one frame: their units, their systems, and all doubt about them."""
+"""Bringing a site's files into one unit and one coordinate system, with warnings where unsure."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from .placement import Placement, box_text
 from .source import MODEL_FORMATS, Source
 
 _MOST_STRETCH = 0.01
+"""A map projection that distorts lengths by more than this share is replaced by UTM."""
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,17 @@ from ..units import METRES_IN, nearly
 from .placement import Placement
 from .source import MODEL_FORMATS, Source, overlap
 
-_SMALLEST, _LARGEST = 10.0, 50_000.0
+_SMALLEST_SITE, _LARGEST_SITE = 10.0, 50_000.0
 """In metres: a file that spans less, or more, is probably in other units."""
 _SMALLEST_IN_INCHES = 60.0
+"""In metres: a terrain in inches that spans less is probably in metres."""
 _LIKELY_UNITS = ("metres", "feet", "millimetres", "centimetres", "inches")
+_MAP_COORDINATE = 100_000
+"""Coordinates beyond this are eastings and northings of a map, not those of a local drawing."""
+_HIGHEST_RELIEF = 9000
+"""No terrain rises by this many metres, so such heights are in millimetres."""
+_LEAST_OVERLAP = 0.5
+"""Other units, or swapped axes, are taken only if they make the files overlap by this share."""
 
 
 def place_loose(
@@ -51,23 +58,23 @@ def place_loose(
 
 
 def _plausible(source: Source, unit: str) -> str:
-    """``unit``, unless that gives a size that no site has, and a customary unit does not."""
+    """``unit``, or else metres or millimetres if only those give the site a likely size."""
     span, units_across = source.span_in(unit), source.span_in("metres")
-    if span < _SMALLEST and 2 * _SMALLEST <= units_across <= _LARGEST:
+    if span < _SMALLEST_SITE and 2 * _SMALLEST_SITE <= units_across <= _LARGEST_SITE:
         return "metres"
     # Inches are AutoCAD's default. A ground or a place on a map is seldom so small.
-    on_a_map = np.abs(source.box).min() > 100_000
+    on_a_map = np.abs(source.box).min() > _MAP_COORDINATE
     if unit == "inches" and (source.is_terrain or on_a_map) and span < _SMALLEST_IN_INCHES:
         return "metres"
-    in_millimetres = source.file.format in MODEL_FORMATS or source.relief > 9000
-    if span > _LARGEST and in_millimetres and source.span_in("millimetres") <= _LARGEST:
+    in_millimetres = source.file.format in MODEL_FORMATS or source.relief > _HIGHEST_RELIEF
+    if span > _LARGEST_SITE and in_millimetres and source.span_in("millimetres") <= _LARGEST_SITE:
         return "millimetres"
     return unit
 
 
 def _fitted(source: Source, anchor: Source, first: Placement, any_unit: bool) -> Placement:
-    """The placement that lays a source on the anchor. Without a clearly better one, ``first``."""
-    others = [unit for unit in _LIKELY_UNITS if any_unit and source.span_in(unit) >= _SMALLEST]
+    """The placement that makes a source overlap the anchor: ``first``, unless one fits better."""
+    others = [unit for unit in _LIKELY_UNITS if any_unit and source.span_in(unit) >= _SMALLEST_SITE]
     choices = [first, *(replace(first, unit=unit) for unit in others)]
     if source.order_in_doubt:
         choices += [replace(choice, swapped=True) for choice in choices]
@@ -82,7 +89,7 @@ def _fitted(source: Source, anchor: Source, first: Placement, any_unit: bool) ->
 
     fits = [fit(choice) for choice in choices]
     believed = source.file.unit or not source.is_terrain
-    if max(fits) < 0.5 or (believed and fits[0] > 0):
+    if max(fits) < _LEAST_OVERLAP or (believed and fits[0] > 0):
         return first
     return next(choice for choice, share in zip(choices, fits) if share >= 0.6 * max(fits))
 

@@ -1,4 +1,4 @@
-"""Why two of a site's files do not meet."""
+"""Explaining why two of a site's files do not overlap."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from .placement import box_text
 from .source import Source, overlap
 
 
-def apart(source: Source, other: Source) -> InputError:
-    """The error for a file that does not meet another, with its likeliest cause."""
+def no_overlap_error(source: Source, other: Source) -> InputError:
+    """The error for a file that does not overlap another, with its likeliest cause."""
     there = other.box_by(other.placement)
     mend = "Check 'units', 'coordinate system' and the layers, or move one drawing onto the other."
     try:
@@ -33,7 +33,7 @@ def apart(source: Source, other: Source) -> InputError:
 
 
 def _system_advice(loose: Source, mapped: Source) -> str:
-    """How to lay a file that names no system on one that does."""
+    """The coordinate systems in which a file that names none would overlap one that does."""
     system = mapped.placement.system
     if loose.file.crs or not (mapped.file.crs and system and loose.placement.unit):
         return ""

@@ -17,8 +17,8 @@ from .meshes import Surface
 
 _EXISTING = re.compile(r"\b(exist\w*|exst|ex|eg|og|ngl|natural|original|bestand|urgel\w*|tn)\b")
 _PROPOSED = re.compile(r"\b(propos\w*|prop|fg|finish\w*|design\w*|new|planung|projet|neu)\b")
-_RIVAL = 0.3
-"""Other ground that covers this share of the chosen one could be the ground that is meant."""
+_RIVAL_SHARE = 0.3
+"""A second terrain that covers this share of the chosen one might be the one that is meant."""
 
 Candidate = Union[Surface, LayerHeights]
 
@@ -41,7 +41,7 @@ class GroundFinder(GroundMaker):
         varied = [one for one in _leaders(raised) if np.ptp(one.points[:, 2]) > 0 and one.area]
         widest = max((one.area for one in varied), default=0.0)
         sloping = [surface for surface in surfaces if surface.is_sloping]
-        if sloping and sum(surface.area for surface in sloping) >= _RIVAL * widest:
+        if sloping and sum(surface.area for surface in sloping) >= _RIVAL_SHARE * widest:
             return self._from_surface(self._best_surface(sloping))
         if varied:
             return self._from_heights(self._best_heights(varied, raised, widest))
@@ -89,7 +89,7 @@ class GroundFinder(GroundMaker):
         rivals = [
             other.layers[0]
             for other in surfaces
-            if other.area >= _RIVAL * area or _is_named(_PROPOSED, other.layers)
+            if other.area >= _RIVAL_SHARE * area or _is_named(_PROPOSED, other.layers)
         ]
         self._settle_rivals(layers, rivals)
         if others := [other.layers[0] for other in surfaces if other.layers[0] not in rivals]:
@@ -99,8 +99,8 @@ class GroundFinder(GroundMaker):
     def _best_heights(
         self, varied: list[LayerHeights], raised: list[LayerHeights], widest: float
     ) -> list[LayerHeights]:
-        contoured = [one for one in varied if one.interval and one.area >= _RIVAL * widest]
-        leaders = contoured or [one for one in varied if one.area >= _RIVAL * widest]
+        contoured = [one for one in varied if one.interval and one.area >= _RIVAL_SHARE * widest]
+        leaders = contoured or [one for one in varied if one.area >= _RIVAL_SHARE * widest]
         first = leaders[self._leading(leaders, [one.length or len(one.points) for one in leaders])]
         kept, rivals, unused = [first], [], []
         for other in raised:
@@ -111,8 +111,8 @@ class GroundFinder(GroundMaker):
                 kept.append(other)
             elif (
                 other in leaders
-                and other.area >= _RIVAL * first.area
-                and (other.levels > 2 or len(other.points) > _RIVAL * len(first.points))
+                and other.area >= _RIVAL_SHARE * first.area
+                and (other.levels > 2 or len(other.points) > _RIVAL_SHARE * len(first.points))
             ):
                 rivals += other.layers
             else:
@@ -130,7 +130,7 @@ class GroundFinder(GroundMaker):
 
 
 def _leaders(raised: list[LayerHeights]) -> list[LayerHeights]:
-    """What could lead the ground: each layer, and together those that have one height each."""
+    """Candidates for the main terrain: each layer, and groups of layers with one height each."""
     single = [one for one in raised if one.is_contours and one.levels == 1]
     scattered = [one for one in raised if not one.contours and not one.area]
     groups = [LayerHeights.of(group) for group in (single, scattered) if len(group) > 2]

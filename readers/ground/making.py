@@ -1,4 +1,4 @@
-"""Terrain from the layers that are the ground, without what on them is not."""
+"""Making terrain from the chosen layers, leaving out roofs, stray points and wrong heights."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ from ..layers.heights import LayerHeights, crossings, mistyped
 from ..layers.strays import blunders, far_off, unset_heights
 from ..units import METRES_IN
 from .meshes import Surface
+
+_TALLEST = 0.95
+"""The most height for its width that a terrain can have. More is an object, or mixed units."""
 
 
 @dataclass(frozen=True)
@@ -74,14 +77,16 @@ class GroundMaker:
         if roofs:
             self.drawing.warn(f"Outlines off the ground, such as roofs, are left out: {roofs:,}.")
         zero_lines = [line for one in several if one.contours or self.named for line in one.at_zero]
-        shore = replace(ground, at_zero=zero_lines).zero_contours()
+        zero_contours = replace(ground, at_zero=zero_lines).zero_contours()
         if ground.levels == 1 and len(zero_lines) == 1:
-            shore = zero_lines
-        if len(zero_lines) > len(shore) and len(ground.points):
-            count = len(zero_lines) - len(shore)
+            zero_contours = zero_lines
+        if len(zero_lines) > len(zero_contours) and len(ground.points):
+            count = len(zero_lines) - len(zero_contours)
             self.drawing.warn(f"Lines at z = 0 that are not contours are left out: {count:,}.")
-        contours = self._in_step(self._uncrossed(ground), ground.interval) + shore
-        lines, spots = self._sound(contours, ground.breaklines, ground.spots)
+        contours = (
+            self._without_mistyped(self._without_crossing(ground), ground.interval) + zero_contours
+        )
+        lines, spots = self._without_bad_points(contours, ground.breaklines, ground.spots)
         points = np.concatenate([spots, *lines])
         if len(points) < 3:
             raise self._no_heights()
@@ -97,7 +102,7 @@ class GroundMaker:
             terrain = terrain_from_points(spots, self.within)
         return FoundGround(terrain, ground.layers, " and ".join(made_of))
 
-    def _uncrossed(self, ground: LayerHeights) -> list[Floats]:
+    def _without_crossing(self, ground: LayerHeights) -> list[Floats]:
         """The contours, without level lines that cut across them."""
         lines = ground.contours
         if not ground.interval:
@@ -120,7 +125,7 @@ class GroundMaker:
         )
         return kept
 
-    def _in_step(self, contours: list[Floats], interval: float) -> list[Floats]:
+    def _without_mistyped(self, contours: list[Floats], interval: float) -> list[Floats]:
         wrong = mistyped(contours, interval)
         if wrong.any():
             line = contours[wrong.argmax()]
@@ -131,7 +136,7 @@ class GroundMaker:
             )
         return [line for line, bad in zip(contours, wrong) if not bad]
 
-    def _sound(
+    def _without_bad_points(
         self, contours: list[Floats], breaklines: list[Floats], spots: Floats
     ) -> tuple[list[Floats], Floats]:
         """Lines and spots, without the vertices that are far off, unset or mistyped."""
@@ -166,7 +171,7 @@ class GroundMaker:
 def check_proportions(points: Floats) -> None:
     """Refuse what is about as tall as it is wide: that is an object, or in mixed units."""
     width, depth, height = np.ptp(points, axis=0) if len(points) else (0, 0, 0)
-    if height > 0.95 * max(width, depth) > 0:
+    if height > _TALLEST * max(width, depth) > 0:
         raise InputError(
             "",
             f"It is as tall as it is wide ({width:.4g} × {depth:.4g} m, and {height:.4g} m high), "

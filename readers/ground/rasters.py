@@ -15,12 +15,17 @@ from ..georeference.placement import Placement
 from ..layers.strays import NO_DATA_MARKS
 from ..units import METRES_IN
 
+_MARGIN = 0.1
+"""The terrain read around the site, as a share of the site's width."""
+_NO_DATA_GAP = 10
+"""In metres. A value such as -9999 marks no data only if all other heights are this far from it."""
+
 
 def raster_terrain(raster: Raster, placement: Placement, within: Geometry | None) -> Terrain:
     """The ground of a raster, or of its part around ``within``. No data leaves holes."""
     around = None
     if within is not None:
-        margin = 0.1 * np.sqrt(within.envelope.area)
+        margin = _MARGIN * np.sqrt(within.envelope.area)
         around = placement.back(shapely.get_coordinates(within.envelope.buffer(margin)))
     values, to_map = raster.window(around)
     _clear_unmarked(raster, values, to_map, placement)
@@ -54,7 +59,7 @@ def _clear_unmarked(raster: Raster, values: Floats, to_map: Floats, placement: P
             continue
         rest = values[~marked & ~np.isnan(values)]
         gap = np.abs(rest - mark).min(initial=np.inf) * metres
-        if gap > max(10, 2 * pixel) and (mark != 0 or len(np.unique(rest[::7])) > 2):
+        if gap > max(_NO_DATA_GAP, 2 * pixel) and (mark != 0 or len(np.unique(rest[::7])) > 2):
             values[marked] = np.nan
             raster.warn(f"{marked.sum():,} pixels have the height {mark:g}, taken as no data.")
 

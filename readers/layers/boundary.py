@@ -28,7 +28,9 @@ _BOUNDARY = re.compile(
     r"|(^|::)(site|property)( outline| area| lines?)?$"
 )
 _RIM = 0.25
-"""A hole that leaves less than this share of an outline is not a hole."""
+"""An inner line that leaves less than this share of the area is a setback line, not a hole."""
+_LARGE_HOLE = 0.6
+"""A hole that leaves less than this share of the area is doubtful, and gets a warning."""
 
 
 def find_boundary(
@@ -72,7 +74,7 @@ def _without_second_lines(drawing: Drawing, pieces: Shapes) -> Shapes:
     rims = one_hole & (left < _RIM)
     if rims.any():
         drawing.warn("A second line runs just inside the boundary. The outer one is taken.")
-    if (wide := one_hole & ~rims & (left < 0.6)).any():
+    if (wide := one_hole & ~rims & (left < _LARGE_HOLE)).any():
         drawing.warn(
             f"A closed line within the boundary is taken as a hole, of {1 - left[wide].min():.0%} "
             "of it. If it is not one, move it to another layer and set 'boundary layers'."

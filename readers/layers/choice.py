@@ -74,7 +74,7 @@ def _fits(pattern: re.Pattern[str], text: object) -> bool:
 
 
 def _named(layers: Sequence[DrawingLayer], term: str) -> Iterator[tuple[DrawingLayer, np.ndarray]]:
-    """A nested layer answers to its path, to its own name, and to those of its parents."""
+    """The layers that a term names. A nested one matches by its path, its name or a parent's."""
     pattern = _pattern(term)
     exact = any(layer.name == tidy(term) for layer in layers)
     for layer in layers:

@@ -16,14 +16,23 @@ from ...core.geometry.shapes import Geometry, linework, parts
 from ...meshes.terrain.contours import contour_interval, is_level, resampled
 from ..formats.drawing import DrawingLayer
 
+_ROOF_SHARE = 0.6
+"""A layer may hold roofs if over this share of its level lines, by length, is rectilinear."""
+_AGREEING_SHARE = 0.8
+"""Another layer is part of the same terrain if this share of its points fits it."""
+_LARGEST_SYMBOL = 25
+"""In metres. A larger level line is not the symbol of a tree or a survey point."""
+_RIGHT_ANGLE_TOLERANCE = 3
+"""In degrees."""
+
 
 @dataclass(eq=False)
 class LayerHeights:
-    """What some layers say of the ground, in metres."""
+    """The height data on some layers, in metres."""
 
     layers: list[DrawingLayer]
     contours: list[Floats]
-    """Level lines, but for those at z = 0."""
+    """Level lines, except those at z = 0."""
     at_zero: list[Floats]
     breaklines: list[Floats]
     spots: Floats
@@ -83,8 +92,8 @@ class LayerHeights:
     @cached_property
     def is_roofs(self) -> bool:
         """Whether its level lines are square-cornered outlines side by side."""
-        boxes = [line for line in self.contours if _is_boxy(line)]
-        if _length(boxes) <= 0.6 * self.length:
+        boxes = [line for line in self.contours if _is_rectilinear(line)]
+        if _length(boxes) <= _ROOF_SHARE * self.length:
             return False
         outlines = np.array([shapely.polygons(box[:, :2]) for box in boxes])
         inner = shapely.STRtree(shapely.points([box[0, :2] for box in boxes]))
@@ -100,7 +109,7 @@ class LayerHeights:
         return cKDTree(points[:, :2]), points[:, 2]
 
     def near(self, points: Floats, slope: float) -> Mask:
-        """The points that this ground could reach at a slope, give or take a contour interval."""
+        """Which points fit this terrain, allowing for a slope and for one contour interval."""
         tree, heights = self._nearest
         distance, nearest = tree.query(points[:, :2])
         allowed = max(1.01 * self.interval, 0.5) + slope * distance
@@ -109,15 +118,18 @@ class LayerHeights:
     def agrees_with(self, other: LayerHeights) -> bool:
         """Whether ``other`` could be more of the same ground."""
         points = other.points[:: len(other.points) // 2000 + 1]
-        if other.is_roofs or self.near(points, 0.2 if self.interval else 0.5).mean() < 0.8:
+        if (
+            other.is_roofs
+            or self.near(points, 0.2 if self.interval else 0.5).mean() < _AGREEING_SHARE
+        ):
             return False
         crossing = np.unique(crossings(other.contours, self.contours, 1e-3)[0])
         return len(crossing) <= 0.5 * len(other.contours)
 
     def without_roofs(self) -> tuple[LayerHeights, int]:
         """Without the square outlines that stand clear of its contours, and their count."""
-        boxes = [line for line in self.contours if _is_boxy(line)]
-        rest = replace(self, contours=[line for line in self.contours if not _is_boxy(line)])
+        boxes = [line for line in self.contours if _is_rectilinear(line)]
+        rest = replace(self, contours=[line for line in self.contours if not _is_rectilinear(line)])
         if not boxes or rest.levels < 3:
             return self, 0
         pads = [box for box in boxes if rest.near(box, 0.2).all()]
@@ -129,11 +141,13 @@ class LayerHeights:
         if not step or not self.at_zero or np.abs(self.points[:, 2]).min() > 1.5 * step:
             return []
         crossing = set(crossings(self.at_zero, self.contours, 1e-3)[0].tolist())
-        all_boxy = all(map(_is_boxy, self.contours))
+        all_rectilinear = all(map(_is_rectilinear, self.contours))
         return [
             line
             for at, line in enumerate(self.at_zero)
-            if at not in crossing and (all_boxy or not _is_boxy(line)) and self._is_next(line)
+            if at not in crossing
+            and (all_rectilinear or not _is_rectilinear(line))
+            and self._is_next(line)
         ]
 
     def _is_next(self, line: Floats) -> bool:
@@ -165,9 +179,9 @@ def _are_symbols(lines: Sequence[Floats]) -> bool:
     if not lines:
         return False
     span = np.ptp(np.concatenate(lines)[:, :2], axis=0).max()
-    if max(np.ptp(line, axis=0).max() for line in lines) > min(0.1 * span, 25):
+    if max(np.ptp(line, axis=0).max() for line in lines) > min(0.1 * span, _LARGEST_SYMBOL):
         return False
-    return not all(map(_is_boxy, lines)) or _length(lines) < 8 * len(lines)
+    return not all(map(_is_rectilinear, lines)) or _length(lines) < 8 * len(lines)
 
 
 def _arrays(lines: Shapes) -> list[Floats]:
@@ -187,13 +201,14 @@ def _length(lines: Sequence[Floats]) -> float:
     return sum(np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in lines)
 
 
-def _is_boxy(line: Floats) -> bool:
+def _is_rectilinear(line: Floats) -> bool:
+    """Whether a line is closed and has mostly right angles, as the outline of a building does."""
     if not 5 <= len(line) <= 60 or (line[0] != line[-1]).any():
         return False
     sides = np.diff(line[:, 0] + 1j * line[:, 1])
     sides = sides[sides != 0]
     turns = np.abs(np.degrees(np.angle(sides / np.roll(sides, 1))))
-    return bool(turns[np.abs(turns - 90) < 3].sum() > 0.6 * turns.sum())
+    return bool(turns[np.abs(turns - 90) < _RIGHT_ANGLE_TOLERANCE].sum() > 0.6 * turns.sum())
 
 
 def mistyped(contours: list[Floats], interval: float) -> Mask:
@@ -223,7 +238,7 @@ def mistyped(contours: list[Floats], interval: float) -> Mask:
 
 
 def crossings(lines: list[Floats], others: list[Floats], rise: float) -> tuple[Ints, Floats]:
-    """Each time that a level line meets another, over ``rise`` above or below: which, and where."""
+    """Where level lines cross others over ``rise`` above or below: the lines, and the points."""
     if not lines or not others:
         return np.empty(0, int), np.empty((0, 2))
     (pieces, owner, level), (across, _, their_level) = _pieces(lines), _pieces(others)

@@ -16,6 +16,11 @@ from .heights import LayerHeights
 from .outlines import in_plan, layer_area
 from .strays import far_off, small_and_far
 
+_STRAY_DISTANCE = 500
+"""In metres. A nearer outline may be a separate part of the site, and is kept."""
+_STRAY_SHARE = 0.2
+"""An outline with this share of the whole area is never a stray."""
+
 
 def without_contours(layers: Sequence[DrawingLayer]) -> list[DrawingLayer]:
     """The layers without their contours, unless there is nothing else."""
@@ -37,8 +42,10 @@ def no_outline(drawing: Drawing, layers: Sequence[DrawingLayer], setting: str) -
     if 0 < len(lines) < 1000:
         ends = parts(shapely.line_merge(shapely.multilinestrings(lines)).boundary, 0)
         if len(ends) > 1:
-            apart = shapely.STRtree(ends).query_nearest(ends, return_distance=True, exclusive=True)
-            gap = f" The narrowest gap between the ends of its lines is {apart[1].min():.3g} m."
+            nearest = shapely.STRtree(ends).query_nearest(
+                ends, return_distance=True, exclusive=True
+            )
+            gap = f" The narrowest gap between the ends of its lines is {nearest[1].min():.3g} m."
     return InputError(
         "",
         f"Nothing on {names(layers)} encloses an area.{gap}",
@@ -50,7 +57,7 @@ def no_outline(drawing: Drawing, layers: Sequence[DrawingLayer], setting: str) -
 def meant_layers(
     drawing: Drawing, areas: dict[DrawingLayer, Geometry], hint: re.Pattern[str], setting: str
 ) -> list[DrawingLayer]:
-    """The layer that is meant where none is named: by its name, or because it holds the rest."""
+    """The layer to use if the designer names none: chosen by name, or as it contains the rest."""
     layers = list(areas)
     if len(areas) == 1:
         return layers
@@ -86,9 +93,11 @@ def without_strays(drawing: Drawing, pieces: Shapes) -> Shapes:
     """Polygons, without the small ones that lie far from the rest."""
     areas = shapely.area(pieces)
     middles = shapely.get_coordinates(shapely.centroid(pieces))
-    alone = far_off(middles) & (areas < 0.2 * areas.sum())
-    alone[alone] = shapely.distance(pieces[alone], shapely.multipolygons(pieces[~alone])) > 500
-    stray = alone | small_and_far(pieces, areas, 500)
+    alone = far_off(middles) & (areas < _STRAY_SHARE * areas.sum())
+    alone[alone] = (
+        shapely.distance(pieces[alone], shapely.multipolygons(pieces[~alone])) > _STRAY_DISTANCE
+    )
+    stray = alone | small_and_far(pieces, areas, _STRAY_DISTANCE)
     if stray.any():
         drawing.warn(
             f"Stray outlines far from the rest are left out: {stray.sum():,}, "

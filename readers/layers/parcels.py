@@ -21,6 +21,10 @@ from .outline_layers import (
 from .outlines import are_rings, in_plan, mesh_outline, one_layer, ring_polygons, valid_polygons
 
 _PARCELS = re.compile(r"\b(parcel\w*|plots?|lots?|cells?|cadast\w*|flurst\w*|parzell\w*)\b")
+_SAME_SHARE = 0.995
+"""Two outlines that share this much of their area are duplicates."""
+_INSIDE_SHARE = 0.99
+"""An outline with this much of its area in another is inside it."""
 
 
 def find_parcels(
@@ -37,8 +41,8 @@ def find_parcels(
         raise no_outline(drawing, layers, "cell layers")
     hatched = len(merged.parts(1)) and len(merged.parts(2))  # a hatch repeats the line round it
     for find, what, worth_saying in (
-        (_repeats, "overlap another exactly", not hatched),
-        (_gatherers, "overlap several others, and hold them", True),
+        (_duplicates, "overlap another exactly", not hatched),
+        (_containers, "overlap several others, and hold them", True),
     ):
         extra = find(polygons)
         if extra.any() and worth_saying:
@@ -66,23 +70,23 @@ def _parcels(layer: DrawingLayer) -> Shapes:
     return np.concatenate([whole[~cut], np.delete(pieces, piece[~cut[parcel]])])
 
 
-def _repeats(polygons: Shapes) -> Mask:
+def _duplicates(polygons: Shapes) -> Mask:
     """The polygons that are the same as an earlier one."""
     tree, areas = shapely.STRtree(polygons), shapely.area(polygons)
     one, other = tree.query(shapely.point_on_surface(polygons), "within")
     alike = (one > other) & np.isclose(areas[one], areas[other], rtol=0.01)
     one, other = one[alike], other[alike]
     common = shapely.area(shapely.intersection(polygons[one], polygons[other]))
-    same = common > 0.995 * np.maximum(areas[one], areas[other])
+    same = common > _SAME_SHARE * np.maximum(areas[one], areas[other])
     return np.bincount(one[same], minlength=len(polygons)) > 0
 
 
-def _gatherers(polygons: Shapes) -> Mask:
-    """The outlines that only gather others, as a block's does its plots."""
+def _containers(polygons: Shapes) -> Mask:
+    """The outlines that contain three or more others, as a block contains its plots."""
     areas = shapely.area(polygons)
     inner, outer = shapely.STRtree(polygons).query(shapely.point_on_surface(polygons), "within")
     smaller = areas[inner] < areas[outer]
     inner, outer = inner[smaller], outer[smaller]
     common = shapely.area(shapely.intersection(polygons[inner], polygons[outer]))
-    outer = outer[common > 0.99 * areas[inner]]
+    outer = outer[common > _INSIDE_SHARE * areas[inner]]
     return np.bincount(outer, minlength=len(polygons)) > 2

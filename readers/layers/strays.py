@@ -8,10 +8,18 @@ import shapely
 from ...core.arrays import Floats, Mask, Shapes
 
 NO_DATA_MARKS = (-9999.0, -99999.0, -999999.0, -999.0, -999.99, -32768.0, -32767.0)
+"""The heights that GIS and survey programs write where they have no value."""
+_MAIN_SHARE = 0.9
+"""The main shapes are the largest ones that make up this share of the total size."""
+_LEAST_BLUNDER = 5
+"""In metres. A height nearer than this to the median may be real, however flat the site is."""
 
 
 def far_off(plan: Floats, most: float = 0.1) -> Mask:
-    """The points that a gap wider than all the rest parts from them, up to a share of ``most``."""
+    """The outliers: points beyond a gap that is wider than all the other points together.
+
+    At most the share ``most`` of the points can be outliers.
+    """
     strays = np.zeros(len(plan), bool)
     if len(plan) < 5:
         return strays
@@ -34,9 +42,9 @@ def _is_sparse_survey(outer: Floats, middle: Floats) -> bool:
 
 
 def small_and_far(shapes: Shapes, sizes: Floats, least: float = 0.0) -> Mask:
-    """The shapes that are far, and at least ``least``, from the nine tenths that count the most."""
+    """The small shapes that lie far from the main ones, and at least ``least`` away."""
     order = np.argsort(-sizes, kind="stable")
-    main = shapes[order[: np.searchsorted(sizes[order].cumsum(), 0.9 * sizes.sum()) + 1]]
+    main = shapes[order[: np.searchsorted(sizes[order].cumsum(), _MAIN_SHARE * sizes.sum()) + 1]]
     core = shapely.total_bounds(main)
     reach = max(2 * np.hypot(*(core[2:] - core[:2])), least)
     return shapely.distance(shapes, shapely.box(*core)) > reach
@@ -64,7 +72,7 @@ def unset_heights(points: Floats, as_written: Floats) -> Mask:
 
 
 def blunders(heights: Floats, most: float) -> Mask:
-    """The few heights, in metres, that are further from the rest than those are from each other."""
+    """The few heights, in metres, that are far from all the others: a survey's gross errors."""
     if len(heights) < 20:
         return np.zeros(len(heights), bool)
-    return far_off(heights[:, None], most) & (np.abs(heights - np.median(heights)) > 5)
+    return far_off(heights[:, None], most) & (np.abs(heights - np.median(heights)) > _LEAST_BLUNDER)

@@ -19,13 +19,13 @@ MOST_CSV_BYTES = 20_000_000
 _SEPARATORS = ",;\t|"
 _CLEAN = re.compile(r"(?! )[^,;\t|]*|[+-]?\d+,\d+%?")
 _END = "\ue000"
-"""A last line of its own, which a quotation mark that is never closed takes in."""
+"""Added as a last line. If it ends up inside a cell, a quotation mark was never closed."""
 _DECIMAL = re.compile(r"[+-]?\d+([.,])\d+%?")
 _THOUSANDS_LIKE = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def csv_files(folder: Path) -> list[Path]:
-    """Without the lock files and hidden twins that spreadsheets and macOS leave beside them."""
+    """Without the lock files and hidden copies that spreadsheets and macOS leave beside them."""
     try:
         files = [file for file in folder.iterdir() if file.suffix.lower() in (".csv", ".tsv")]
     except OSError as error:
@@ -107,7 +107,7 @@ def _table(file: Path, text: str) -> Table:
 
 
 def _regularity(text: str, separator: str) -> tuple[bool, int]:
-    """Whether a separator parts the first rows evenly, and how many clean cells it makes of them.
+    """Whether a separator splits the first rows evenly, and how many clean cells it makes of them.
 
     A cell is clean if it holds no other separator, and is not the rest of a sentence.
     """

@@ -10,6 +10,9 @@ from typing import Any
 
 from ...core.settings.values import Unreadable
 
+_LAST_DAY = 2.9e6
+"""Excel counts dates in days. Near this number they pass the year 9999, which Python refuses."""
+
 
 def error_value(shown: str) -> Unreadable:
     mend = "Mend its formula, or type the value."
@@ -35,7 +38,7 @@ def as_shown(number: float, number_format: str, from_1904: bool) -> Any:
         return percent(number)
     if not re.search("[dmyhs]|a/p", symbols) or re.search("[#?]|(?<![.0])0", symbols):
         return number
-    if not 0 <= number < 2.9e6:
+    if not 0 <= number < _LAST_DAY:
         return error_value("###")
     start = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
     moment = start + datetime.timedelta(seconds=round(number * 86_400))

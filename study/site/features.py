@@ -14,13 +14,16 @@ from ...core.settings.words import fold
 from ...core.site.site import Feature
 from ...core.site.tessellation import Tessellation
 from ...readers.formats.rasters import Raster
-from ...readers.georeference.mismatch import apart
+from ...readers.georeference.mismatch import no_overlap_error
 from ...readers.ground.rasters import raster_values
 from ...readers.layers.attributes import attribute_values
 from ...readers.layers.outlines import find_feature
 from .inputs import Input
 from .settings import FeatureRow
 from .words import box_of
+
+_FARTHEST = 20_000
+"""In metres. A feature further from a small site is in other units or coordinates."""
 
 
 def check_names(rows: Sequence[FeatureRow], audit: Audit) -> None:
@@ -49,8 +52,8 @@ def check_near(item: Input, geometry: Geometry, boundary: Geometry, site: Input 
     """``site`` is the file that gave the boundary."""
     distance = boundary.envelope.distance(geometry)
     size = np.ptp(box_of(boundary), axis=0).max()
-    if distance > max(20 * size, 20_000) and site and site.source is not item.source:
-        raise apart(item.source, site.source)
+    if distance > max(20 * size, _FARTHEST) and site and site.source is not item.source:
+        raise no_overlap_error(item.source, site.source)
     if distance > size:
         item.source.file.warn(f"The {item.request.role} is {distance:,.0f} m from the site.")
 

@@ -1,4 +1,4 @@
-"""Opening each file that the Site and Features sheets name, once, and in one frame."""
+"""Opening each file that the Site and Features sheets name, and aligning their coordinates."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from .settings import FeatureRow, SiteSettings
 
 @dataclass(frozen=True)
 class Request:
-    """A file that is asked for, and what for."""
+    """A file that the workbook names, and its role in the site."""
 
     role: str
     file: str
@@ -64,7 +64,7 @@ class Input:
         return [layer.moved(self.source.placement) for layer in self.chosen]
 
     def described(self, finding: str, used: Sequence[DrawingLayer] = ()) -> list[str]:
-        """What was made of it, for ``terracell check``."""
+        """Lines that say how the file was read, for ``terracell check``."""
         file, role = self.source.file, self.request.role
         how = f"{file.format}, {self.source.placement}"
         lines = [f"{role[0].upper()}{role[1:]}: {self.path.name} ({how})", f"  {finding}"]

@@ -22,7 +22,7 @@ from ...meshes.cells.own_cells import covered_ground, own_cells
 from ...meshes.outlines import GAP, within_area, without_slits, without_specks
 from ...readers.formats.rasters import Raster
 from ...readers.georeference.frame import SiteFrame
-from ...readers.georeference.mismatch import apart
+from ...readers.georeference.mismatch import no_overlap_error
 from ...readers.georeference.placement import size_text
 from ...readers.georeference.source import overlap
 from ...readers.ground.choice import GroundFinder
@@ -41,6 +41,10 @@ _WIDEST_SITE = 200_000.0
 """In metres."""
 _REGION, _MOST_UNBOUNDED_CELLS = 100e6, 500_000
 """A terrain of more m² and more cells than these is a map of a region, and needs a boundary."""
+_MOST_EXTENDED = 0.03
+"""The share of a site that may lie beyond a survey, and take the nearest heights."""
+_WIDEST_SLIT = 0.5
+"""In metres. Narrower gaps in a terrain mesh or a survey come from rounding, and are closed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,7 @@ def load_ground(
 
 
 class SiteLoader:
-    """Raises the faults of all files at once, and keeps what it understood until then."""
+    """Reads a site's files, and raises all their faults at once. Its findings remain readable."""
 
     def __init__(
         self,
@@ -82,13 +86,13 @@ class SiteLoader:
         self._folder, self._settings, self._rows, self._places = folder, settings, features, places
         self._audit = Audit()
         self._inputs: dict[str, Input] = {}
-        self._said: dict[str, list[str]] = {}
+        self._findings: dict[str, list[str]] = {}
         self.site: Site | None = None
 
     @property
     def understood(self) -> tuple[str, ...]:
         roles = [*self._inputs, "site"]
-        return tuple(line for role in roles for line in self._said.get(role, ()))
+        return tuple(line for role in roles for line in self._findings.get(role, ()))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -133,13 +137,13 @@ class SiteLoader:
             frame.coordinates,
             sun_date=(settings.sun_month, settings.sun_day),
         )
-        self._said["site"] = site_lines(site, frame.system_name)
+        self._findings["site"] = site_lines(site, frame.system_name)
 
         progress("making cells", 0, 0)
         cells = analyse(site, own) if own else self._made_cells(site, progress)
         cells = cells.with_conditions(self._values(cells))
         audit.raise_faults()
-        self._said["site"].append(str(cells))
+        self._findings["site"].append(str(cells))
         self.site = replace(site, warnings=self.warnings)
         return LoadedSite(self.site, cells, self.understood)
 
@@ -160,37 +164,39 @@ class SiteLoader:
                 site, given.cells, given.cell_size, given.cell_angle, given.seed, progress
             )
 
-    def _tidy(self, area: Geometry) -> Geometry:
+    def _without_specks(self, area: Geometry) -> Geometry:
         return without_specks(area, min(self._settings.cell_size**2 / 4, area.area / 1000))
 
     def _boundary(self, item: Input) -> Geometry:
         area, used = find_boundary(item.drawing, item.layers(), bool(item.request.layers))
-        area = self._tidy(without_slits(area, GAP))
-        self._said["boundary"] = item.described(area_text(area), used)
+        area = self._without_specks(without_slits(area, GAP))
+        self._findings["boundary"] = item.described(area_text(area), used)
         return area
 
     def _parcels(self, item: Input, boundary: Geometry | None) -> Shapes:
         named = bool(item.request.layers)
         parcels, used = find_parcels(item.drawing, item.source.placement, item.layers(), named)
-        area, middling = shapely.area(parcels).sum(), np.median(shapely.area(parcels))
-        finding = f"{len(parcels):,} outlines, {hectares(area)}; half are over {middling:,.0f} m²"
+        area, median_area = shapely.area(parcels).sum(), np.median(shapely.area(parcels))
+        finding = (
+            f"{len(parcels):,} outlines, {hectares(area)}; half are over {median_area:,.0f} m²"
+        )
         if boundary is not None:
             shapely.prepare(boundary)
             parcels = parcels[shapely.contains(boundary, shapely.point_on_surface(parcels))]
             finding += f"; {len(parcels):,} lie within the boundary"
-        self._said["cells"] = item.described(finding, used)
+        self._findings["cells"] = item.described(finding, used)
         if not len(parcels):
-            raise apart(item.source, self._inputs["boundary"].source)
+            raise no_overlap_error(item.source, self._inputs["boundary"].source)
         return parcels
 
-    def _outlining(self) -> Input | None:
+    def _outline_input(self) -> Input | None:
         return self._inputs.get("cells") or self._inputs.get("boundary")
 
     def _terrain(self, item: Input, within: Geometry | None) -> Terrain:
-        file, placement, other = item.source.file, item.source.placement, self._outlining()
+        file, placement, other = item.source.file, item.source.placement, self._outline_input()
         elsewhere = other and other.source is not item.source and within is not None
         if other and elsewhere and not overlap(item.source.box_by(placement), box_of(within)):
-            raise apart(other.source, item.source)
+            raise no_overlap_error(other.source, item.source)
         if isinstance(file, Raster):
             terrain, used = raster_terrain(file, placement, within), []
             made_of = f"{file.shape[1]:,} × {file.shape[0]:,} pixels; {item.extent}"
@@ -198,7 +204,7 @@ class SiteLoader:
             named = bool(item.request.layers)
             found = GroundFinder(item.drawing, placement, item.layers(), named, within).find()
             terrain, used, made_of = found.terrain, found.layers, found.made_of
-        self._said["terrain"] = item.described(made_of, used)
+        self._findings["terrain"] = item.described(made_of, used)
         if (slope := _median_slope(terrain)) > 1:
             file.warn(f"Half its ground is steeper than {slope:.0%}. Check 'height units'.")
         return terrain
@@ -212,38 +218,40 @@ class SiteLoader:
         frame: SiteFrame,
     ) -> tuple[Geometry, Tessellation | None]:
         """The site and the designer's cells, cut back to where the ground is known."""
-        known, other = terrain.outline, self._outlining()
+        known, other = terrain.outline, self._outline_input()
         is_raster = isinstance(item.source.file, Raster)
-        known = self._tidy(known if is_raster else without_slits(known, 0.5))
+        known = self._without_specks(known if is_raster else without_slits(known, _WIDEST_SLIT))
         if boundary is None or other is None:
             return known, own
         beyond = (boundary - known).area / boundary.area
         if beyond > 0.999:
-            raise apart(other.source, item.source)
+            raise no_overlap_error(other.source, item.source)
         if beyond < 1e-4:
             return boundary, own
         # A survey stops a little short of the boundary. A raster's gaps are meant.
-        runs_on = not is_raster and beyond < 0.03
+        extended = not is_raster and beyond < _MOST_EXTENDED
         other.source.file.warn(
             f"{beyond:.1%} of it lies beyond the ground of {item.path.name}, "
-            + ("where the nearest heights are carried on." if runs_on else "and is left out.")
+            + ("where the nearest heights are carried on." if extended else "and is left out.")
         )
-        if runs_on:
+        if extended:
             return boundary, own
         if own is None:
-            return self._tidy(shapely.union_all(parts(boundary & known, 2))), None
+            return self._without_specks(shapely.union_all(parts(boundary & known, 2))), None
         kept = own.polygons[within_area(known, own.centres)]
         if not len(kept):
-            raise apart(other.source, item.source)
+            raise no_overlap_error(other.source, item.source)
         return covered_ground(kept), own_cells(kept, frame.coordinates.metres_per_unit)
 
     def _features(self, boundary: Geometry | None) -> tuple[Feature, ...]:
-        features, site = [], self._outlining() or self._inputs.get("terrain")
+        features, site = [], self._outline_input() or self._inputs.get("terrain")
         for role, item in self._inputs.items():
             if (row := item.request.row) and not row.gives_values:
                 with self._audit.at(item.path):
                     features.append(feature := read_feature(item, row))
-                    self._said[role] = item.described(feature_text(feature.geometry), item.chosen)
+                    self._findings[role] = item.described(
+                        feature_text(feature.geometry), item.chosen
+                    )
                     if boundary is not None:
                         check_near(item, feature.geometry, boundary, site)
         return tuple(features)
@@ -255,11 +263,11 @@ class SiteLoader:
                 with self._audit.at(row.source or item.path):
                     conditions[row.name], known = read_values(item, row, cells)
                     finding = values_text(conditions[row.name][known])
-                    self._said[role] = item.described(finding, item.chosen)
+                    self._findings[role] = item.described(finding, item.chosen)
         return conditions
 
     def _check_size(self, boundary: Geometry) -> None:
-        box, first = box_of(boundary), self._outlining() or self._inputs.get("terrain")
+        box, first = box_of(boundary), self._outline_input() or self._inputs.get("terrain")
         if first and (boundary.area < _SMALLEST_SITE or np.ptp(box, axis=0).max() > _WIDEST_SITE):
             how = "small" if boundary.area < _SMALLEST_SITE else "large"
             problem = f"The site is far too {how}: {size_text(box)}, read {first.source.placement}."

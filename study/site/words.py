@@ -1,4 +1,4 @@
-"""What was understood of a site, in words."""
+"""Text that describes a site as it was read, for ``terracell check``."""
 
 from __future__ import annotations
 
