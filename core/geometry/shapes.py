@@ -12,7 +12,8 @@ from ..arrays import Floats, Ints, Shapes
 Geometry = Any
 """A shapely geometry."""
 ASIDE = np.array([7e-4, 1e-3])
-"""Moves a line that runs along the edges of cells to one side of them."""
+"""A tiny offset, in metres. It moves a line that runs along cell edges into the cells on one side.
+"""
 
 
 def parts(geometry: Geometry | Shapes, dimension: int) -> Shapes:

@@ -8,6 +8,11 @@ from ..errors import InputError
 from .values import MONTHS, check_readable, is_date, plain
 from .words import tidy
 
+_DATE_SERIAL = 30_000
+"""A spreadsheet stores a date as a number of days, and every recent date is above this."""
+_FIRST_TYPED_YEAR = 2025
+"""A spreadsheet gives "2-3" the current year. An earlier year must have been typed as a number."""
+
 
 def to_counts(value: object, most: int = 1000) -> tuple[int, ...]:
     """The whole numbers, in rising order, that "2-3", "1, 3, 5", "3+", "<2" or "any" lists.
@@ -25,7 +30,7 @@ def to_counts(value: object, most: int = 1000) -> tuple[int, ...]:
     items = re.sub(r"([<>]=?) ", r"\1", re.sub(r"[,;、]|\b(?:or|and)\b", " ", text)).split()
     spans = [_span(item, most) for item in items]
     if not spans or not all(spans):
-        changed = isinstance(value, float) and (value > 30_000 or value % 1 != 0)
+        changed = isinstance(value, float) and (value > _DATE_SERIAL or value % 1 != 0)
         hint = f" The spreadsheet may have made a date or a number of it. {as_text}" * changed
         raise InputError("", f"'{tidy(value)}' is not a list of counts.", expected + hint)
     return tuple(sorted({count for span in spans for count in span}))
@@ -52,7 +57,7 @@ def _range_from_date(value: object) -> str:
     elif iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)( 00:00:00)?", text):
         year, month, day = map(int, iso.groups()[:3])
         # 1 March 2024 may have been "3-24", and 3 January 2005 "1, 3, 5".
-        if day == 1 or year < 2025:
+        if day == 1 or year < _FIRST_TYPED_YEAR:
             return ""
     else:
         return ""

@@ -17,6 +17,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _SIGNED = re.compile(r"[+-](?:[\d.,]+(?:e[+-]?\d+)?%?)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+"""A number such as 1,500, whose comma may mark thousands or decimals."""
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}( [\d:]+)?|\d\d?[-. /]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[-. /]+\d\d?"
@@ -151,7 +152,7 @@ def looks_numeric(value: object) -> bool:
 
 
 def guarded(text: str, *, numbers: bool = False) -> str:
-    """Text for a CSV file, behind an apostrophe where a spreadsheet would run it as a formula.
+    """Text for a CSV file, after an apostrophe if a spreadsheet would run it as a formula.
 
     Text that starts with an apostrophe gets one too, so that removing one always undoes this.
     With ``numbers``, text such as "-2" is meant as one, and stays as it is.

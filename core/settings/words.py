@@ -21,6 +21,7 @@ _AMERICAN = (
 )
 _SEPARATOR = "[,;，；、]"
 _MOST_LISTED = 14
+"""Valid words that an error message lists."""
 
 
 def tidy(text: object) -> str:
@@ -33,7 +34,7 @@ def tidy(text: object) -> str:
 
 
 def fold(text: object) -> str:
-    """The form in which words are compared: case, width, dashes and underscores aside."""
+    """The form in which words are compared, ignoring case, width, dashes and underscores."""
     return _folded(text if isinstance(text, str) else tidy(text))
 
 
@@ -87,7 +88,7 @@ def nearest(word: object, options: Iterable[str], likeness: float = 0.0) -> str 
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:
-    """The mend for an unknown word: the nearest valid one, and all that are valid."""
+    """Advice for an unknown word: the nearest valid word, and a list of the valid ones."""
     known = list(options)
     if not known:
         return "There are none to choose from."
@@ -112,7 +113,7 @@ def distinct(
     taken: Iterable[str] = (),
     numbered: str = "{}_{}",
 ) -> list[str]:
-    """Legal names that differ in more than case. One that was legal already is served first."""
+    """Legal names that differ in more than case. A name that is legal already has priority."""
     used, result = {_caseless(name) for name in taken}, list(map(legal, names))
     for index in sorted(range(len(names)), key=lambda index: result[index] != names[index]):
         stem, number = result[index], 1

@@ -79,12 +79,12 @@ class Site:
         return [feature for feature in self.features if feature.kind in kinds]
 
     def feature(self, name: str) -> Feature:
-        """The one that a name spells."""
+        """The feature of this name, in any spelling that :func:`choose` accepts."""
         return self.features[self.names.index(choose(name, self.names, "a feature"))]
 
     @property
     def names(self) -> list[str]:
-        """Of its features."""
+        """The names of its features."""
         return [feature.name for feature in self.features]
 
     @property

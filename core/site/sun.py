@@ -12,8 +12,12 @@ from .terrain import Terrain
 
 _YEAR = 2026
 """Midway between two leap years, so that any other year's sun is within 0.2° of this one's."""
-_MINUTES = 15
+_STEP_MINUTES = 15
+"""The time between two positions of the sun."""
 _CHUNK = 20_000
+"""Strips of faces that are tested at a time, which bounds the memory."""
+_STEP_GROWTH = 0.15
+"""Steps along a ray grow by this share of the distance, since far hills need less detail."""
 
 
 def sun_positions(latitude: float, month: int, day: int, hours: Floats) -> tuple[Floats, Floats]:
@@ -35,8 +39,8 @@ def sun_positions(latitude: float, month: int, day: int, hours: Floats) -> tuple
 
 
 def day_of_sun(site: Site) -> tuple[Floats, float]:
-    """Vectors to the sun through the site's sun day, and the hours for which each stands."""
-    step = _MINUTES / 60
+    """Unit vectors to the sun during the site's sun day, and the hours between two of them."""
+    step = _STEP_MINUTES / 60
     bearings, altitudes = sun_positions(
         site.latitude, *site.sun_date, np.arange(step / 2, 24, step)
     )
@@ -57,7 +61,7 @@ def behind_ground(terrain: Terrain, points: Floats, sun: Floats) -> Mask:
         under = within & (terrain.height(ahead) > ahead[:, 2])
         hidden[active[under]] = True
         active = active[within & ~under]
-        distance += max(min(terrain.spacing), 0.15 * distance)
+        distance += max(min(terrain.spacing), _STEP_GROWTH * distance)
     return hidden
 
 

@@ -16,7 +16,7 @@ from ..geometry.triangles import Triangles, flat
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """Heights at evenly spaced posts. Every source of ground is resampled to this."""
+    """Heights at the points of a regular grid, called posts. All terrain is resampled to this."""
 
     heights: Floats
     """A row for each y, rising, and a column for each x. No gaps: see :meth:`from_grid`."""

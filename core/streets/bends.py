@@ -1,4 +1,4 @@
-"""Easing the bends of a way, as far as the gradient and the land allow."""
+"""Smoothing the bends of a route, as far as the gradient and the land allow."""
 
 from __future__ import annotations
 
@@ -16,6 +16,10 @@ _BEND = 9.0
 """The length, in metres, over which a bend is eased."""
 _SHORTEST_LEG = 24.0
 """Hairpins nearer together than this, in metres, would pile the street on itself."""
+_HAIRPIN_TURN = 1.7
+"""In radians: a little over a right angle, so that a street corner is not a hairpin."""
+_LOOPS = ((24, 0.6), (18, 0.6), (24, 0.3), (14, 0.6), (18, 0.2), (10, 0.5))
+"""The turning loops to try: the length of an arm in metres, and its flare as a share of that."""
 
 
 def hairpins(points: Floats, arm: float = 8.0) -> list[float]:
@@ -25,13 +29,14 @@ def hairpins(points: Floats, arm: float = 8.0) -> list[float]:
     behind, ahead = (np.interp(along + by, along, flat) for by in (-arm, arm))
     turn = np.abs(np.angle((ahead - flat) * np.conj(flat - behind)))[1:-1]
     found: list[float] = []
-    for index in np.argsort(-turn, kind="stable")[: np.count_nonzero(turn > 1.7)]:
+    for index in np.argsort(-turn, kind="stable")[: np.count_nonzero(turn > _HAIRPIN_TURN)]:
         if all(abs(along[index + 1] - other) > arm for other in found):
             found.append(float(along[index + 1]))
     return sorted(found)
 
 
 def is_cramped(points: Floats) -> bool:
+    """Whether two hairpins of a line are too close together to be built."""
     return bool((np.diff(hairpins(points)) < _SHORTEST_LEG).any())
 
 
@@ -47,7 +52,7 @@ def curve(controls: Sequence[Floats], pieces: int) -> Floats:
 def hairpin_loops(points: Floats, apex: float) -> Iterator[Floats]:
     """The line with a turning loop in place of a hairpin's point, from the widest loop down."""
     length = chainage(points)[-1]
-    for arm, flare in ((24, 0.6), (18, 0.6), (24, 0.3), (14, 0.6), (18, 0.2), (10, 0.5)):
+    for arm, flare in _LOOPS:
         if arm + 2 < apex < length - arm - 2:
             first, entry, tip, leave, last = (
                 point_at(points, apex + share * arm) for share in (-1, -0.65, 0, 0.65, 1)
@@ -60,7 +65,7 @@ def hairpin_loops(points: Floats, apex: float) -> Iterator[Floats]:
 
 
 class Easing:
-    """The bends of one way, whose ends are at two levels. None is an end on the ground."""
+    """Smooths one route between the levels of its ends. A level of None is on the ground."""
 
     def __init__(self, ground: StreetLand, start: float | None, end: float | None) -> None:
         self.ground, self.start, self.end = ground, start, end
@@ -77,7 +82,7 @@ class Easing:
         return points
 
     def _smoothed(self, points: Floats, width: float) -> Floats:
-        """Blur the line, and hold back the blur wherever it makes a fault."""
+        """Smooth the line, but less wherever that would make it too steep or leave open land."""
         from scipy.ndimage import gaussian_filter1d, minimum_filter1d
 
         pad = int(4 * width) + 1

@@ -1,4 +1,4 @@
-"""Rounding the corners where one new street simply carries on as another."""
+"""Rounding the corners where two new streets meet end to end."""
 
 from __future__ import annotations
 
@@ -16,6 +16,10 @@ _GENTLE = float(np.cos(np.radians(18)))
 """A lesser turn than this is left as it is."""
 _ARMS = (18.0, 10.0, 5.0)
 """How far from a corner its curve may begin, in metres. The longest that fits is taken."""
+_HAIRPIN = -0.2
+"""The cosine of the turn, about 100°, beyond which a corner is a hairpin."""
+_LONGEST_ARM = 0.45
+"""The share of a street that a curve may take. Under half, so that its other end has room too."""
 
 
 def round_corners(network: Network, nodes: Iterable[int]) -> None:
@@ -29,22 +33,22 @@ def round_corners(network: Network, nodes: Iterable[int]) -> None:
         turn = float(unit(before[-1] - before[-2]) @ unit(after[1] - after[0]))
         if turn < _GENTLE:
             whole = np.concatenate([before, after[1:]])[:, :2]
-            for line in _curves(whole, chainage(before)[-1], hairpin=turn < -0.2):
-                if _relay(network, (one, node, other), line):
+            for line in _curves(whole, chainage(before)[-1], hairpin=turn < _HAIRPIN):
+                if _realign(network, (one, node, other), line):
                     break
 
 
 def _curves(points: Floats, corner: float, hairpin: bool) -> Iterator[Floats]:
     if hairpin:
         yield from hairpin_loops(points, corner)
-    room = 0.45 * min(corner, chainage(points)[-1] - corner)
+    room = _LONGEST_ARM * min(corner, chainage(points)[-1] - corner)
     for arm in sorted({min(arm, room) for arm in _ARMS if room > 2}, reverse=True):
         bend = curve([point_at(points, corner + by) for by in (-arm, 0, arm)], int(arm / 1.2) + 2)
         before, after = stretch(points, 0, corner - arm), stretch(points, corner + arm, np.inf)
         yield np.vstack([before, bend, after])
 
 
-def _relay(network: Network, nodes: tuple[int, int, int], line: Floats) -> bool:
+def _realign(network: Network, nodes: tuple[int, int, int], line: Floats) -> bool:
     """Move two segments onto a line, and the node between them to its nearest point."""
     one, node, other = nodes
     ground, shape = network.ground, shapely.linestrings(line)

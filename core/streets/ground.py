@@ -16,8 +16,8 @@ from ..settings.words import split_list
 from .lines import chainage, divided
 from .roads import existing_roads
 
-_MARGIN = 0.99
-"""Streets keep this far under the gradient, so that rounded coordinates keep under it too."""
+_GRADIENT_SHARE = 0.99
+"""The share of the maximum gradient that is used, so that rounded coordinates stay under it too."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class StreetLand:
     def __init__(self, plan: Plan, settings: StreetSettings, barred: Mask | None = None) -> None:
         site, cells = plan.site, plan.cells
         self.plan, self.settings, self.terrain = plan, settings, site.terrain
-        self.gradient = _MARGIN * settings.max_street_gradient / 100
+        self.gradient = _GRADIENT_SHARE * settings.max_street_gradient / 100
         self.step = max(min(3.0, cells.size), cells.size / 10)
         """The most metres between two points of a centre line on uneven ground."""
         self.barred: Mask = plan.fixed & ~plan.uses.street[plan.use]
@@ -133,7 +133,7 @@ class StreetLand:
     def levels(
         self, points: Floats, start: float | None = None, end: float | None = None, share: float = 1
     ) -> tuple[Floats, Mask]:
-        """The levels of a street along some stations, and the stations where none will do.
+        """The levels of a street at some stations, and the stations where no level is possible.
 
         The street lies on the ground wherever that keeps the gradient, and elsewhere within
         ``share`` of the cut and fill. Its ends are at the levels given, or else on the ground.

@@ -1,8 +1,8 @@
-"""The moves that a street can make, between posts on a fine lattice of its own.
+"""The router's search grid: its points, called posts, and the moves that a street can make.
 
 Every post has two states: with the hill on the street's left, and with it on the right. Changing
-state on steep ground is a hairpin, and has a cost. So a climb is a few long traverses, where the
-plain shortest path would be a saw edge.
+state on steep ground is a hairpin, and has a cost. So a street climbs in a few long runs across the
+slope, where the plain shortest path would zigzag.
 """
 
 from __future__ import annotations
@@ -22,13 +22,17 @@ HAIRPIN = 60.0
 _STEEPEST_HAIRPIN = 0.6
 """On steeper ground there is no room to turn."""
 _MOST_POSTS = 40_000
-_SLACK = 0.95
+"""Larger sites get a coarser grid, so that a search stays fast."""
+_GRADIENT_SHARE = 0.95
 """The share of the gradient that a move may use. The rest is left for rounding the bends."""
 _MOVES = [(a, b) for a in range(4) for b in range(-3, 4) if gcd(a, b) == 1 and (a > 0 or b > 0)]
 _MOVES += [(6, 1), (6, -1), (1, 6), (1, -6)]
 _STEEPNESS_FOR = {3: 0.8, 6: 2.8}
 """Only on ground this many times the gradient does a street need the headings of longer moves."""
 _AROUND = np.indices((6, 6)).reshape(2, -1).T - 2
+"""The offsets of the 6 × 6 posts around a point."""
+_EARTHWORK_SHARE = 0.6
+"""The share of the cut and fill that a move may use. The rest is left for rounding the bends."""
 
 
 class Lattice:
@@ -55,7 +59,7 @@ class Lattice:
         self.open: Mask = shapely.contains_xy(inner, *self.points.T)
         self.uphill = self._uphill(rows)
         obstacles = shapely.difference(ground.land.convex_hull, ground.land)
-        self._hemmed, self._wet = self._near(obstacles), self._near(ground.water)
+        self._near_obstacle, self._near_water = self._near(obstacles), self._near(ground.water)
         self._build()
 
     def _near(self, geometry: Geometry) -> Mask:
@@ -99,16 +103,16 @@ class Lattice:
         ground, (across, up) = self.ground, move
         run, offset = self.spacing * float(np.hypot(across, up)), across + up * self.columns
         rise = self.heights[tail + offset] - self.heights[tail]
-        fits = np.abs(rise) <= _SLACK * ground.gradient * run
+        fits = np.abs(rise) <= _GRADIENT_SHARE * ground.gradient * run
         fits &= self.open[tail + offset]
         tail, rise = tail[fits], rise[fits]
         count = 1 if ground.terrain.is_flat else min(ceil(run / ground.step), 12)
         for share in np.arange(1, count) / count:
             under = ground.terrain.height(self.points[tail] + share * self.spacing * np.array(move))
             fits = np.abs(self.heights[tail] + share * rise - under)
-            fits = fits <= 0.6 * ground.settings.cut_and_fill
+            fits = fits <= _EARTHWORK_SHARE * ground.settings.cut_and_fill
             tail, rise = tail[fits], rise[fits]
-        cost = self._cost(run, rise) + self._hindrance(tail, self.points[tail + offset])
+        cost = self._cost(run, rise) + self._obstacle_cost(tail, self.points[tail + offset])
         tail, cost = tail[np.isfinite(cost)], cost[np.isfinite(cost)]
         return tail, tail + offset, cost
 
@@ -116,10 +120,10 @@ class Lattice:
         ground = self.ground
         return run * (1 + ground.settings.gradient_cost * (rise / run / ground.gradient) ** 2)
 
-    def _hindrance(self, posts: Ints, ends: Floats) -> Floats:
+    def _obstacle_cost(self, posts: Ints, ends: Floats) -> Floats:
         """What a bridge adds to straight moves from posts; infinite if one leaves the land."""
         ground, cost = self.ground, np.zeros(len(posts))
-        near = np.flatnonzero(self._wet[posts] | self._hemmed[posts])
+        near = np.flatnonzero(self._near_water[posts] | self._near_obstacle[posts])
         if len(near):
             lines = shapely.linestrings(np.stack([self.points[posts[near]], ends[near]], axis=1))
             bridges = shapely.intersects(ground.water, lines) * ground.settings.stream_crossing
@@ -141,10 +145,12 @@ class Lattice:
         heading = self.points[posts] - points[:, None, :2]
         run = np.maximum(np.hypot(heading[..., 0], heading[..., 1]), 1e-9)
         rise = self.heights[posts] - points[:, None, 2]
-        fits = self.open[posts] & (np.abs(rise) <= _SLACK * self.ground.gradient * run + 1e-9)
+        fits = self.open[posts] & (
+            np.abs(rise) <= _GRADIENT_SHARE * self.ground.gradient * run + 1e-9
+        )
         fits &= (run < 5 * self.spacing) & (run > 0.3 * self.spacing)
         point, posts, heading = np.nonzero(fits)[0], posts[fits], heading[fits]
         side = self.side(heading if leaving else -heading, self.uphill[posts])
-        cost = self._cost(run[fits], rise[fits]) + self._hindrance(posts, points[point, :2])
+        cost = self._cost(run[fits], rise[fits]) + self._obstacle_cost(posts, points[point, :2])
         able = np.isfinite(cost)
         return point[able], (2 * posts + side)[able], cost[able]

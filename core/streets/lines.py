@@ -34,7 +34,7 @@ def divided(points: Floats, step: float) -> Floats:
 
 
 def point_at(points: Floats, distance: float, along: Floats | None = None) -> Floats:
-    """The point at a distance along a line. ``along`` is its chainage, if that is to hand."""
+    """The point at a distance along a line. ``along`` is its chainage, if that is known."""
     along = chainage(points) if along is None else along
     if not 0 < distance < along[-1]:
         return points[0 if distance <= 0 else -1]
@@ -52,6 +52,7 @@ def stretch(points: Floats, start: float, end: float) -> Floats:
 
 
 def unit(vector: Floats) -> Floats:
+    """A vector in plan, scaled to length 1."""
     return vector[:2] / max(hypot(vector[0], vector[1]), 1e-12)
 
 

@@ -142,7 +142,7 @@ class Network(StreetGraph):
                 continue
             there = Spot(self.xyz(other), other, True)
             span = (there.xyz - here.xyz)[:2]
-            if self._grazes(node, span) or self._grazes(other, -span):
+            if self._meets_too_sharply(node, span) or self._meets_too_sharply(other, -span):
                 continue
             if self._join(here, there, detour * float(np.hypot(*span)), crossing=False):
                 linked.append(other)
@@ -161,7 +161,7 @@ class Network(StreetGraph):
             piece = next((piece for piece in pieces[:-1] if not piece & lost), None)
             if piece is None:
                 return len(pieces)
-            if not self._bridge(piece):
+            if not self._connect_piece(piece):
                 lost |= piece
 
     def reachable(self) -> Mask:
@@ -177,7 +177,7 @@ class Network(StreetGraph):
         return self._points(ends, [node for node in nodes if not self.graph.adj[node]])
 
     def restore(self) -> None:
-        """Claim every street's cells again, for a pin may have held some and let them go."""
+        """Mark every street's cells again, since a pin may have taken some and released them."""
         for *_, data in self.graph.edges(data=True):
             self._claim(data["path"], data["width"])
 
@@ -196,7 +196,7 @@ class Network(StreetGraph):
         level = terrain.heights[0, 0] if terrain.is_flat else terrain.height(point[:2])
         return Spot(np.array([point[0], point[1], level]))
 
-    def _grazes(self, node: int, heading: Floats) -> bool:
+    def _meets_too_sharply(self, node: int, heading: Floats) -> bool:
         across, up = unit(heading).tolist()
         for other in self.graph.neighbors(node):
             (x, y, _), (u, v, _) = self.path(node, other)[:2].tolist()
@@ -235,7 +235,7 @@ class Network(StreetGraph):
                 return nodes
         return []
 
-    def _bridge(self, piece: set[int]) -> bool:
+    def _connect_piece(self, piece: set[int]) -> bool:
         """Lay a street from a piece of the network to any other."""
         from scipy.spatial import cKDTree
 
@@ -244,11 +244,11 @@ class Network(StreetGraph):
         shapely.prepare(inner)
         inside = shapely.intersects_xy(inner, *own[:, :2].T)
         own = own[inside] if inside.any() else own
-        apart, nearest = cKDTree(others[:, :2]).query(own[:, :2])
-        order = np.argsort(apart, kind="stable")
+        gaps, nearest = cKDTree(others[:, :2]).query(own[:, :2])
+        order = np.argsort(gaps, kind="stable")
         for index in order[:: max(1, len(order) // 6)]:
             start, goal = self._spot(own[index]), self._spot(others[nearest[index]])
-            if self._join(start, goal, 1.5 * apart[index] + 1, crossing=True):
+            if self._join(start, goal, 1.5 * gaps[index] + 1, crossing=True):
                 return True
             if any(self.lay(way) for way in self.router.ways(start.xyz, others)):
                 return True

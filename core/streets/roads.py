@@ -11,9 +11,14 @@ from ..site.site import Feature, Site
 
 _REACH = 30.0
 """How far outside the boundary a road still serves a site that no road enters, in metres."""
-_GRID = 1e-3
+_PRECISION = 1e-3
+"""In metres. Coordinates are rounded to this, so that lines that cross share a point."""
 _GAP = 1.0
 """A road drawn to within this of another, in metres, was meant to meet it."""
+_WIDEST_ROAD = 30
+"""In metres. A wider outline is a ring road, and not the surface of a road."""
+_LEAST_ELONGATION = 10
+"""The perimeter of a road's surface is over this many times its width."""
 
 
 def existing_roads(site: Site, width: float) -> tuple[list[tuple[Floats, float]], Geometry]:
@@ -31,14 +36,14 @@ def existing_roads(site: Site, width: float) -> tuple[list[tuple[Floats, float]]
     lines = parts(shapely.intersection(shapely.force_2d(drawn), far), 1)
     if not len(lines):
         return [], shapely.Polygon()
-    noded = shapely.union_all(_closed_up(lines), grid_size=_GRID)
+    noded = shapely.union_all(_closed_up(lines), grid_size=_PRECISION)
     enters = shapely.intersection(noded, near).length > 4 * margin
     pieces = _without_stubs(_merged(_trimmed(noded, near) if enters else parts(noded, 1)))
     middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
-    apart = np.nan_to_num(shapely.distance(middles[:, None], np.array(drawn)), nan=np.inf)
+    distances = np.nan_to_num(shapely.distance(middles[:, None], np.array(drawn)), nan=np.inf)
     roads = [
         (shapely.get_coordinates(piece), float(widths[index]))
-        for piece, index in zip(pieces, apart.argmin(axis=1))
+        for piece, index in zip(pieces, distances.argmin(axis=1))
     ]
     reach = margin + _GAP + (0 if enters else _REACH)
     beside = shapely.buffer(shapely.multilinestrings(pieces), reach, quad_segs=2)
@@ -47,9 +52,9 @@ def existing_roads(site: Site, width: float) -> tuple[list[tuple[Floats, float]]
 
 def _trimmed(roads: Geometry, near: Geometry) -> Shapes:
     """The roads within an outline, and those outside it that lead from one of them to another."""
-    inside = parts(shapely.intersection(roads, near, grid_size=_GRID), 1)
+    inside = parts(shapely.intersection(roads, near, grid_size=_PRECISION), 1)
     pieces = np.concatenate(
-        [inside, _merged(parts(shapely.difference(roads, near, grid_size=_GRID), 1))]
+        [inside, _merged(parts(shapely.difference(roads, near, grid_size=_PRECISION), 1))]
     )
     while (loose := _dead_ends(pieces) & (np.arange(len(pieces)) >= len(inside))).any():
         pieces = pieces[~loose]
@@ -73,13 +78,13 @@ def _centre_lines(road: Feature) -> Shapes:
     lines = list(parts(road.geometry, 1))
     for polygon in parts(road.geometry, 2):
         breadth = 2 * polygon.area / polygon.length
-        thin = breadth < 30 and polygon.length > 10 * breadth
+        thin = breadth < _WIDEST_ROAD and polygon.length > _LEAST_ELONGATION * breadth
         lines += list(_spine(polygon, breadth) if thin else shapely.get_rings(polygon))
     return np.array([shapely.LineString(line.coords) for line in lines], dtype=object)
 
 
 def _spine(surface: Geometry, breadth: float) -> Shapes:
-    """The middle of a long, thin surface: the Voronoi edges of its outline, less the twigs."""
+    """The centre line of a long, thin surface: its outline's Voronoi edges, without short spurs."""
     outline = shapely.segmentize(surface.boundary, max(breadth / 2, surface.length / 20_000))
     edges = parts(shapely.voronoi_polygons(outline, only_edges=True), 1)
     core = shapely.buffer(surface, -breadth / 4)

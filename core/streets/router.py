@@ -1,4 +1,4 @@
-"""Finding the way for a street: short, gentle, off barred land and seldom over a stream."""
+"""Finding a street's route: short, not too steep, off forbidden land, and with few bridges."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ class Router:
         return np.isin(self.regions, self.regions[posts]) & self.lattice.open
 
     def mainland(self) -> Floats:
-        """The posts of the largest stretch of ground that streets can get about in."""
+        """The posts of the largest area within which streets can reach every post."""
         inside = self.lattice.open
         if not inside.any():
             return np.empty((0, 2))
@@ -84,14 +84,14 @@ class Router:
         None costs more than ``limit`` metres.
         """
         lattice = self.lattice
-        apart = np.hypot(*(goals[:, :2] - start[:2]).T)
-        if not len(goals) or apart.min() > limit:
+        distances = np.hypot(*(goals[:, :2] - start[:2]).T)
+        if not len(goals) or distances.min() > limit:
             return
         matrix = self._matrix(start, toll)
-        far = 12 * float(apart.min()) + 1000
+        far = 12 * float(distances.min()) + 1000
         for budget in sorted({min(limit, each) for each in (far / 6, far / 2, far * 2, np.inf)}):
             costs, before = self._search(matrix, budget)
-            near = goals[apart <= budget]
+            near = goals[distances <= budget]
             near = near[self._beside(np.isfinite(costs[:-1]), near)]
             goal, state, hop = lattice.hops(near, leaving=False)
             total = costs[state] + hop

@@ -89,7 +89,9 @@ class StreetStage(Stage[Z]):
             self.warn(f"Nothing was laid, for {self.ended}.")
 
     def drivable(self) -> Floats:
-        """Points in the zone that streets can get to; with no streets, the most that they can."""
+        """The points of the zone that streets can reach; with no streets yet, its largest such
+        area.
+        """
         network, centres = self.network, self.plan.cells.centres
         if network.ground.is_plain:
             return centres[self.open]

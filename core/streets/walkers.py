@@ -61,7 +61,12 @@ class Walkers:
         ``chance`` is each cell's sticking chance, or BLOCKED. No cell with a chance, and none that
         is blocked amid the ground, is more than a step nearer than the root of ``squares``.
         """
-        chances, apart, first, others = chance.data, squares.data, self._first, self._others
+        chances, square_distances, first, others = (
+            chance.data,
+            squares.data,
+            self._first,
+            self._others,
+        )
         size, pixel, room, (west, south) = self.cells.size, self._pixel, self._room, self._corner
         xs, ys, cell_at, near = self._x, self._y, self._map, (4 * size) ** 2
         width, depth = pixel * len(cell_at) - 1e-6, pixel * len(cell_at[0]) - 1e-6
@@ -71,8 +76,8 @@ class Walkers:
                 here = chances[cell]
                 if here > 0 and (here >= 1 or next(draws, 1.0) < here):
                     return cell
-                if apart[cell] > near and room[cell] >= 2 * size:
-                    radius = min(sqrt(apart[cell]) - 2 * size, room[cell])
+                if square_distances[cell] > near and room[cell] >= 2 * size:
+                    radius = min(sqrt(square_distances[cell]) - 2 * size, room[cell])
                     x = xs[cell] + radius * cos(tau * draw) - west
                     y = ys[cell] + radius * sin(tau * draw) - south
                     inside = 0 <= x < width and 0 <= y < depth
@@ -91,9 +96,9 @@ class Walkers:
     def stick(
         self, chance: Floats, count: int, random: np.random.Generator, starts: Mask | None = None
     ) -> list[int]:
-        """The cells at which some walkers stick, each let go at one of ``starts``, or anywhere.
+        """The cells at which some walkers stick. Each starts at one of ``starts``, or anywhere.
 
-        Where no walker from ``starts`` can arrive, they are let go on the sticky cells themselves.
+        If no walker from ``starts`` can arrive, they start on the sticky cells themselves.
         """
         sticky = (chance > 0) & self.ground
         if not sticky.any():
