@@ -16,6 +16,7 @@ from ..core.version import VERSION
 from . import commands
 
 USER_MISTAKE = 2
+"""The exit status for bad input."""
 
 
 class _Commands(click.Group):
@@ -50,4 +51,4 @@ def program() -> None:
     try:
         main(obj="program", prog_name="terracell")
     finally:
-        gc.freeze()  # spares the exit a search through every object
+        gc.freeze()  # skips the slow garbage collection at exit

@@ -29,7 +29,7 @@ save_option = click.option(
 
 
 def second_process() -> AbstractContextManager[Executor | None]:
-    """One that draws the pictures, if this is the program itself and not a caller's script."""
+    """A process that draws the pictures. None when a script calls the command as a function."""
     return drawing_process() if click.get_current_context().obj == "program" else nullcontext()
 
 
@@ -45,7 +45,7 @@ def carry_on(
     if save:
         check_replaceable(save)
     with replacing(out):
-        pass  # a folder that cannot be written is told before the run, not after it
+        pass  # a folder that cannot be written is reported before the run, not after it
     result = run.simulation.solve(progress, stop_at=stop_at)
     if save:
         write_saved(run, save)

@@ -19,6 +19,7 @@ from ..study.workbook.overrides import named_values
 
 PATH = click.Path(path_type=Path)
 _QUIET_SECONDS = 3.0
+"""The time between two lines of progress in a log."""
 
 
 def pairs(ctx: click.Context, option: click.Parameter, texts: Iterable[str]) -> dict[str, str]:

@@ -54,13 +54,13 @@ class Port:
         if item.kind not in ("text", "file", "switch"):
             words.append(f"Expected {item.expected}.")
         if item.default not in (None, "", ()):
-            words.append(f"Default: {_spoken(item.default)}.")
+            words.append(f"Default: {_as_text(item.default)}.")
         read = replace(item, default=None, required=False) if blank else item
         many, needed = item.kind == "uses", read.required
         return cls(variable(item.name), " ".join(words), "setting", many, needed, read)
 
 
-def _spoken(value: object) -> str:
+def _as_text(value: object) -> str:
     return ", ".join(map(tidy, value)) if isinstance(value, tuple) else tidy(value)
 
 

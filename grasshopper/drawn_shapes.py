@@ -1,4 +1,4 @@
-"""What the designer's geometry means: ground, an area, a feature or cells."""
+"""Reading the designer's Rhino geometry as terrain, an area, a feature or cells."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The Python front door: write a study, run it, and write its outputs."""
+"""The Python interface: write a study, run it, and write its outputs."""
 
 from .new import new_study
 from .outputs.writing import write_outputs

@@ -1,4 +1,4 @@
-"""Other processes, which end with this one."""
+"""Worker processes, which end when this process does."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class _Worker:
 class ProcessPool(ThreadPoolExecutor):
     """Each thread hands its tasks to a process of its own, so a crash loses only one task.
 
-    ``ProcessPoolExecutor`` would lose all the tasks in hand, and before Python 3.11.5 it hangs if
+    ``ProcessPoolExecutor`` would lose all its running tasks, and before Python 3.11.5 it hangs if
     a worker dies while a large one is on its way.
     """
 

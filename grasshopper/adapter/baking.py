@@ -27,7 +27,7 @@ _GREY = (128, 128, 128)
 def bake(
     document: RhinoDoc, layers: Sequence[Layer], name: str, unit: float, meshes: bool = False
 ) -> list[Guid]:
-    """One step of Undo. The last bake goes only once the new one is whole."""
+    """Bake as one step of Undo. The last bake is removed only when the new one is complete."""
     name = rhino_names([(name,)])[name,]
     earlier, added = baked(document, name), []
     record = document.BeginUndoRecord("Bake Terracell")

@@ -23,6 +23,7 @@ from System.Runtime.InteropServices import GCHandle, GCHandleType
 from ...core.arrays import Floats, Ints
 
 _OPAQUE = -(1 << 24)
+"""An alpha of 255, in the top byte of a signed 32-bit ARGB colour."""
 
 
 @contextmanager

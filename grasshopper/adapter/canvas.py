@@ -29,17 +29,17 @@ with suppress(ImportError):
 
 T = TypeVar("T")
 
-_PAUSE = 15
-"""Milliseconds between frames, in which Rhino redraws and takes the mouse."""
-_WATCH = 0.3
-"""Seconds between looks at the files."""
+_PAUSE_MILLISECONDS = 15
+"""The time between frames, in which Rhino redraws and responds to the mouse."""
+_WATCH_SECONDS = 0.3
+"""The time between two checks of the files."""
 
 _CANVASES: dict[tuple[int, str, int], Canvas] = {}
 _TIMERS: list[UITimer] = []
 
 
 class Canvas:
-    """All that a component may ask of Rhino. It lasts until the component or its file is gone."""
+    """A component's access to Rhino. It lasts until the component is deleted or its file closed."""
 
     def __init__(self, component: GH_Component) -> None:
         self._component = component
@@ -60,7 +60,7 @@ class Canvas:
             component.RunCount,
         )
         if key not in _CANVASES:
-            _forget_the_gone()
+            _drop_removed_components()
             _CANVASES[key] = cls(component)
         canvas = _CANVASES[key]
         canvas._component, canvas._due, canvas.messages = component, None, []
@@ -197,7 +197,7 @@ def _document() -> RhinoDoc:
     return document
 
 
-def _forget_the_gone() -> None:
+def _drop_removed_components() -> None:
     for key in [key for key, canvas in _CANVASES.items() if not canvas._present]:
         del _CANVASES[key]
 
@@ -206,32 +206,32 @@ def _start_timer() -> None:
     """A Rhino with no windows has no timers. Its files are looked at only between frames."""
     with suppress(Exception):
         timer = UITimer()
-        timer.Interval = _WATCH
-        timer.Elapsed += _look
+        timer.Interval = _WATCH_SECONDS
+        timer.Elapsed += _check_files
         timer.Start()
         _TIMERS.append(timer)
 
 
 def _schedule(definition: GH_Document) -> None:
-    definition.ScheduleSolution(_PAUSE, GH_Document.GH_ScheduleDelegate(_expire))
+    definition.ScheduleSolution(_PAUSE_MILLISECONDS, GH_Document.GH_ScheduleDelegate(_expire))
 
 
 def _expire(definition: GH_Document) -> None:
     """Grasshopper calls this just before a scheduled solution, the one safe time to expire.
 
-    All that are due go together, so a workbook saved during one frame rules the next.
+    All that are due go together, so a workbook saved during one frame applies to the next.
     """
-    with suppress(Exception):  # One that reached .NET from a callback would close Rhino.
+    with suppress(Exception):  # An exception in a .NET callback would close Rhino.
         for key, canvas in list(_CANVASES.items()):
             if key[0] == definition.RuntimeID and canvas._is_due():
                 canvas._due = None
                 canvas._component.ExpireSolution(False)
 
 
-def _look(sender: object, event: object) -> None:
+def _check_files(sender: object, event: object) -> None:
     """The timer's tick. It costs no solution unless a file has changed, and stops when idle."""
     with suppress(Exception):
-        _forget_the_gone()
+        _drop_removed_components()
         due = {key[0]: canvas for key, canvas in list(_CANVASES.items()) if canvas._is_due()}
         for canvas in due.values():
             _schedule(canvas._definition)

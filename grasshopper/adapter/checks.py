@@ -16,6 +16,7 @@ from . import baking, reading, writing
 from .bulk import colours_move_in_bulk
 
 _FAR = np.array([512_345.678, 5_917_003.789, 12.5])
+"""A point in map coordinates, which single precision would round by up to half a metre."""
 _SQUARE = np.array([[0.0, 0, 0], [10, 0, 0], [10, 10, 0], [0, 10, 0], [0, 0, 0]])
 _MESH = Mesh(_SQUARE[:4] + _FAR, np.array([[0, 1, 2, 3]]))
 _COURT = shapely.box(100, 100, 120, 120) - shapely.box(105, 105, 115, 115)

@@ -18,10 +18,12 @@ from ...core.errors import InputError
 from ..values import Drawn, Patch, joined
 from .bulk import numpy_faces, numpy_points
 
-_CURVE_STRAY, _SURFACE_STRAY = 0.01, 0.05
-"""In metres: how far a polyline or a mesh may stray, unless the document's tolerance is wider."""
-_TURN = math.radians(10)
+_CURVE_TOLERANCE, _SURFACE_TOLERANCE = 0.01, 0.05
+"""In metres: how far a polyline or a mesh may deviate, unless the document's tolerance is wider."""
+_ANGLE_TOLERANCE = math.radians(10)
+"""The largest turn between two segments of a polyline that follows a curve."""
 _SUBD_DENSITY = 3
+"""How many times a SubD is subdivided to make its mesh."""
 
 
 def drawn(items: Sequence[Any], unit: float, tolerance: float) -> Drawn:
@@ -37,9 +39,9 @@ def drawn(items: Sequence[Any], unit: float, tolerance: float) -> Drawn:
         elif isinstance(shape, rg.PointCloud):
             clouds.append(numpy_points(shape.GetPoints()))
         elif isinstance(shape, rg.Curve):
-            lines.append(_line(shape, max(tolerance, _CURVE_STRAY) / unit) * unit)
+            lines.append(_line(shape, max(tolerance, _CURVE_TOLERANCE) / unit) * unit)
         else:
-            patches.append(_patch(shape, unit, max(tolerance, _SURFACE_STRAY) / unit))
+            patches.append(_patch(shape, unit, max(tolerance, _SURFACE_TOLERANCE) / unit))
     points = np.concatenate([numpy_points(Array[rg.Point3d](spots)), *clouds]) * unit
     return Drawn(points, tuple(lines), tuple(patches), tuple(items))
 
@@ -67,10 +69,10 @@ def _refused(problem: str) -> InputError:
     return InputError("", problem, "Expected points, curves, surfaces or meshes.")
 
 
-def _line(curve: rg.Curve, stray: float) -> Floats:
+def _line(curve: rg.Curve, deviation: float) -> Floats:
     # Out-parameters come back in a tuple, whose length depends on the overload that is chosen.
     answer = curve.TryGetPolyline()
-    pieces = None if answer[0] else curve.ToPolyline(stray, _TURN, 0.0, 0.0)
+    pieces = None if answer[0] else curve.ToPolyline(deviation, _ANGLE_TOLERANCE, 0.0, 0.0)
     if not answer[0] and pieces is None:
         raise InputError("", "A curve is not valid.", "Find it with SelBadObjects.")
     points = numpy_points((answer[1] if pieces is None else pieces.ToPolyline()).ToArray())
@@ -79,7 +81,7 @@ def _line(curve: rg.Curve, stray: float) -> Floats:
     return points
 
 
-def _patch(shape: rg.GeometryBase, unit: float, stray: float) -> Patch:
+def _patch(shape: rg.GeometryBase, unit: float, deviation: float) -> Patch:
     if isinstance(shape, rg.SubD):
         shape = rg.Mesh.CreateFromSubD(shape, _SUBD_DENSITY)
     if isinstance(shape, rg.Mesh):
@@ -93,7 +95,7 @@ def _patch(shape: rg.GeometryBase, unit: float, stray: float) -> Patch:
     if brep is None:
         raise _refused(f"A {type(shape).__name__} cannot be read. Explode it if it is a block.")
     how = rg.MeshingParameters()
-    how.Tolerance, how.JaggedSeams, how.SimplePlanes = stray, False, True
+    how.Tolerance, how.JaggedSeams, how.SimplePlanes = deviation, False, True
     meshes = [_mesh(part, unit) for part in rg.Mesh.CreateFromBrep(brep, how) or ()]
     if not meshes:
         raise InputError("", "Rhino could not mesh a surface.", "Find it with SelBadObjects.")

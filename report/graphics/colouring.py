@@ -13,10 +13,11 @@ from ...core.scheme.plan import Plan
 from .palette import NO_VALUE, rgb, use_colours
 
 _STEPS = 64
-_RISING = ("#fbf3c9", "#b9dcae", "#5fb3b3", "#3577a8", "#2b3170")
-_SIGNED = ("#a63a2b", "#e39b6b", "#f7f3df", "#7db8a8", "#1f6470")
-_ROUND = ("#3b4a8c", "#6fb7a8", "#f6e7a1", "#cf6f55", "#3b4a8c")
-_WORDS = (
+"""Colours in the scale of a number."""
+_SEQUENTIAL = ("#fbf3c9", "#b9dcae", "#5fb3b3", "#3577a8", "#2b3170")
+_DIVERGING = ("#a63a2b", "#e39b6b", "#f7f3df", "#7db8a8", "#1f6470")
+_CYCLIC = ("#3b4a8c", "#6fb7a8", "#f6e7a1", "#cf6f55", "#3b4a8c")
+_CATEGORICAL = (
     "#4e79a7", "#e59a4b", "#6aa56a", "#c95f5a", "#9a7fb8", "#76b7b2", "#e3c85a", "#9c755f",
     "#e8a5b8", "#8b9299",
 )  # fmt: skip
@@ -65,7 +66,7 @@ def _of_words(values: np.ndarray, label: str) -> Colouring:
     words, classes = np.unique(texts, return_inverse=True)
     if words[0] == "":
         words, classes = words[1:], classes - 1
-    colours = _ramp(_WORDS, max(len(words), len(_WORDS)))[: len(words)]
+    colours = _ramp(_CATEGORICAL, max(len(words), len(_CATEGORICAL)))[: len(words)]
     return Colouring(classes, np.vstack([colours, rgb(NO_VALUE)]), label, tuple(words.tolist()))
 
 
@@ -74,9 +75,9 @@ def _of_numbers(values: Floats, label: str) -> Colouring:
     if not known.any():
         return Colouring(np.full(len(values), -1), rgb(NO_VALUE)[None], label)
     low, high = (0.0, 360.0) if label == "aspect" else _span(values[known])
-    ramp = _ROUND if label == "aspect" else _RISING
+    ramp = _CYCLIC if label == "aspect" else _SEQUENTIAL
     if low < 0 < high and label != "elevation":
-        ramp, low, high = _SIGNED, min(low, -high), max(-low, high)
+        ramp, low, high = _DIVERGING, min(low, -high), max(-low, high)
     share = (np.where(known, values, low) - low) / (high - low)
     classes = np.where(known, np.clip(share * _STEPS, 0, _STEPS - 1).astype(int), -1)
     colours = np.vstack([_ramp(ramp, _STEPS), rgb(NO_VALUE)])

@@ -14,6 +14,7 @@ from .palette import BOUNDARY_DASHES, VEGETATION_TINT, ZONE_DASHES, outline_colo
 from .poster import KeyEntry, area_text
 
 HECTARES_FROM = 50_000
+"""In m². The areas of a larger site are given in hectares."""
 
 
 def headline(result: Result) -> list[tuple[str, str]]:

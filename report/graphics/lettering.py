@@ -18,6 +18,7 @@ FONT = "DejaVu Sans"
 """It comes with matplotlib, so pictures look the same on every machine."""
 NO_GLYPH = "□"
 _LONGEST = 200
+"""Characters of a text that are measured. More could never fit, and would be slow."""
 _PLAIN: dict[str, Any] = dict.fromkeys(("style", "variant", "weight", "stretch"), "normal")
 
 

@@ -28,8 +28,13 @@ DPI = 144
 POINT = DPI / 72
 """Pixels to a point."""
 MARGIN = 56
+"""Around the page, in pixels."""
 COLUMN = 372
+"""The width of the column with the title and the key, in pixels."""
 _ROW = 31
+"""The height of a row of the key, in pixels."""
+_FOOT = 80
+"""Pixels kept free at the foot of the column, for the north arrow and the scale bar."""
 
 
 class KeyEntry(NamedTuple):
@@ -77,6 +82,8 @@ class Poster:
         self.figure = blank_figure(across, down)
         self._place = Affine2D().scale(1, -1).translate(0, down)
         self.left, self.right = across - MARGIN - COLUMN, across - MARGIN
+        self.key_floor = down - MARGIN - _FOOT
+        """How far down the key may reach."""
         self.y: float = MARGIN
         """How far down the column is written."""
 

@@ -10,7 +10,8 @@ from PIL import Image
 from ...core.arrays import Floats, Ints, runs
 
 _BATCH = 200_000
-"""Rows of faces, or pixels, in hand at once. It bounds memory, and keeps the work in the cache."""
+"""Rows of faces, or pixels, handled at a time. It bounds memory, and keeps the work in the cache.
+"""
 _DEPTH_STEPS = 2**29
 _FAR = 2**62
 

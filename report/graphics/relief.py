@@ -13,9 +13,12 @@ from ...core.geometry.shapes import Geometry
 from ...core.site.site import Site
 
 _MOST_CONTOURS = 55
+"""The interval is chosen to give at most this many levels, so that the lines stay legible."""
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
+_INDEX_EVERY = 5
+"""Every fifth contour is a heavier index contour, as on survey maps."""
 
 
 def around(geometry: Geometry, margin: float = 0.03) -> Bounds:
@@ -89,12 +92,12 @@ class Relief:
             generator = contour_generator(self.x, self.y, self.heights, line_type="Separate")
             low, high = self.heights.min() / self.interval, self.heights.max() / self.interval
             for number in range(int(np.ceil(low)), int(np.floor(high)) + 1):
-                # A hair below, or a level terrace at a round height would be all contour.
+                # Just below, or a level terrace at a round height would be all contour.
                 found = generator.lines((number - 1e-4) * self.interval)
                 lines += [shapely.linestrings(line) for line in found if len(line) > 7]
                 numbers += [number] * (len(lines) - len(numbers))
         steps = np.array(numbers, dtype=int)
-        return np.array(lines, dtype=object), steps * self.interval, steps % 5 == 0
+        return np.array(lines, dtype=object), steps * self.interval, steps % _INDEX_EVERY == 0
 
 
 def _height_range(site: Site) -> tuple[float, float]:

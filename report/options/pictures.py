@@ -15,9 +15,12 @@ from .words import goals_text, settings_text
 
 MOST_THUMBNAILS = 120
 _WIDTH, _GAP, _HEAD = 2400, 28, 130
+"""In pixels: the page's width, the gap between pictures, and the height of the title."""
+_GOLDEN_RATIO = 0.6180339887
+"""Its multiples, modulo 1, spread evenly, so any first few of them are an even sample."""
 
 
-class _Sheet:
+class _ContactSheet:
     """Pictures of one shape in rows, each over a few lines of text."""
 
     def __init__(
@@ -28,11 +31,11 @@ class _Sheet:
         self.down = int(np.clip(self.across * shape[0] / shape[1], 20, 1.5 * self.across))
         self.pitch = self.down + 26 * lines + _GAP + 8
         rows = math.ceil(count / self.columns)
-        self.drawing = Poster(_WIDTH, MARGIN + _HEAD + rows * self.pitch + MARGIN // 2)
+        self.poster = Poster(_WIDTH, MARGIN + _HEAD + rows * self.pitch + MARGIN // 2)
         room = _WIDTH - 2 * MARGIN
-        self.drawing.line([MARGIN, _WIDTH - MARGIN], [MARGIN] * 2, INK, 1.0)
-        self.drawing.text(MARGIN, MARGIN + 54, title, 19, room=room)
-        self.drawing.text(MARGIN, MARGIN + 90, note, 9, GREY, room=room)
+        self.poster.line([MARGIN, _WIDTH - MARGIN], [MARGIN] * 2, INK, 1.0)
+        self.poster.text(MARGIN, MARGIN + 54, title, 19, room=room)
+        self.poster.text(MARGIN, MARGIN + 90, note, 9, GREY, room=room)
         self.pictures: list[tuple[Image.Image, tuple[int, int]]] = []
 
     def add(self, pixels: np.ndarray, *lines: tuple[str, str]) -> None:
@@ -44,7 +47,7 @@ class _Sheet:
         size = (max(1, round(picture.width * scale)), max(1, round(picture.height * scale)))
         self.pictures.append((picture.resize(size, Image.Resampling.LANCZOS), (x, y)))
         for number, (text, colour) in enumerate(lines, 1):
-            self.drawing.text(
+            self.poster.text(
                 x,
                 y + self.down + 26 * number,
                 text,
@@ -54,7 +57,7 @@ class _Sheet:
             )
 
     def save(self, path: Path) -> None:
-        image = self.drawing.image().convert("RGB")
+        image = self.poster.image().convert("RGB")
         for picture, corner in self.pictures:
             image.paste(picture, corner)
         save_png(image, path)
@@ -63,11 +66,11 @@ class _Sheet:
 def draw_thumbnails(comparison: Comparison, path: Path) -> None:
     """Of a very large batch, the unbeaten options and an even sample of the rest."""
     ran, best = comparison.ran, set(comparison.best)
-    spread = np.argsort(np.arange(len(ran)) * 0.6180339887 % 1, kind="stable")
+    spread = np.argsort(np.arange(len(ran)) * _GOLDEN_RATIO % 1, kind="stable")
     shown = sorted(sorted(spread, key=lambda n: ran[n][0].number not in best)[:MOST_THUMBNAILS])
     count = f"{len(shown)} of {len(ran):,}" if len(shown) < len(ran) else f"{len(ran)}"
     note = f"{count} options. ★ No other has {goals_text(comparison)}."
-    sheet = _Sheet(comparison.title, note, len(shown), ran[0][1].picture.shape, 2)
+    sheet = _ContactSheet(comparison.title, note, len(shown), ran[0][1].picture.shape, 2)
     for option, outcome in (ran[number] for number in shown):
         star, colour = (" ★", BOUNDARY) if option.number in best else ("", INK)
         figures = (
@@ -107,7 +110,7 @@ def frequency_maps(comparison: Comparison) -> list[tuple[str, str, np.ndarray]]:
 def draw_frequency(comparison: Comparison, path: Path) -> None:
     maps = frequency_maps(comparison)
     note = f"Each use by place, in {len(comparison.ran):,} options. Full colour is always."
-    sheet = _Sheet(comparison.title, note, len(maps), maps[0][2].shape, 2)
+    sheet = _ContactSheet(comparison.title, note, len(maps), maps[0][2].shape, 2)
     for name, remark, pixels in maps:
         sheet.add(pixels, (name, INK), (remark, GREY))
     sheet.save(path)

@@ -17,12 +17,14 @@ from ..graphics.poster import COLUMN, MARGIN, KeyEntry, Poster
 from .thumbnail import Miniature
 
 _SIZE, _MOST_FRAMES = 800, 60
+"""The plan's longer side in pixels, and the most frames shown. Both keep the file small."""
 _CAPTION = 44
+"""Its height, in pixels."""
 _MILLISECONDS, _LAST_MILLISECONDS = 120, 2500
 
 
 def shown_frames(history: History, most: int = _MOST_FRAMES) -> Ints:
-    """The first frame, the last, and between them most where most changes."""
+    """The first frame, the last, and others between, with more where the plan changes most."""
     if len(history) <= most:
         return np.arange(len(history))
     changes = np.array([0, *(len(cells) for cells, _ in history.changes)])
@@ -61,22 +63,22 @@ def draw_animation(result: Result, path: str | os.PathLike[str]) -> None:
 
 def _backdrop(result: Result, miniature: Miniature) -> Image.Image:
     down = max(round(miniature.shape[0] / max(miniature.shape) * _SIZE) + _CAPTION + 24, 520)
-    drawing = Poster(_SIZE + COLUMN + 3 * MARGIN, down + 2 * MARGIN)
-    drawing.title(result.title, "The run")
+    poster = Poster(_SIZE + COLUMN + 3 * MARGIN, down + 2 * MARGIN)
+    poster.title(result.title, "The run")
     entries = [KeyEntry(use.name, use.colour) for use in result.plan.uses]
-    drawing.key(("Uses", "", entries), floor=drawing.down - MARGIN - 80)
-    drawing.north_arrow(heading(result.plan.site, 0))
-    drawing.scale_bar(miniature.pixel * max(miniature.shape) / _SIZE)
-    return drawing.image().convert("RGB")
+    poster.key(("Uses", "", entries), floor=poster.key_floor)
+    poster.north_arrow(heading(result.plan.site, 0))
+    poster.scale_bar(miniature.pixel * max(miniature.shape) / _SIZE)
+    return poster.image().convert("RGB")
 
 
 def _caption(stage: str, frame: int, last: int) -> Image.Image:
-    drawing = Poster(_SIZE, _CAPTION)
-    drawing.text(0, 22, stage, 8.5, room=_SIZE / 2)
-    drawing.text(_SIZE, 22, f"frame {frame:,} of {last:,}", 8.5, GREY, ha="right")
-    drawing.line([0, _SIZE], [38, 38], RULE, 1.5)
-    drawing.line([0, _SIZE * frame / max(last, 1)], [38, 38], INK, 1.5)
-    return drawing.image()
+    poster = Poster(_SIZE, _CAPTION)
+    poster.text(0, 22, stage, 8.5, room=_SIZE / 2)
+    poster.text(_SIZE, 22, f"frame {frame:,} of {last:,}", 8.5, GREY, ha="right")
+    poster.line([0, _SIZE], [38, 38], RULE, 1.5)
+    poster.line([0, _SIZE * frame / max(last, 1)], [38, 38], INK, 1.5)
+    return poster.image()
 
 
 def _palette(result: Result) -> Image.Image:

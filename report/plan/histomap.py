@@ -18,6 +18,10 @@ from ..graphics.poster import COLUMN, MARGIN, KeyEntry, Poster, save_png
 from ..graphics.relief import round_step
 
 _ACROSS, _LINES, _PITCH, _SHARES = 1400, 142, 6, 130
+"""The chart's width, its number of lines, their spacing, and the height of the band below it.
+
+Lengths are in pixels.
+"""
 _LEFT, _TOP = MARGIN + 44, MARGIN + 34
 
 
@@ -62,17 +66,17 @@ def draw_histomap(result: Result, path: str | os.PathLike[str]) -> None:
     down = _LINES * _PITCH
     shares_top = _TOP + down + 52
     foot = shares_top + _SHARES
-    drawing = Poster(_LEFT + _ACROSS + COLUMN + 2 * MARGIN, foot + 44 + MARGIN)
-    _draw_column(drawing, result, histomap)
-    _draw_time(drawing, result, foot)
+    poster = Poster(_LEFT + _ACROSS + COLUMN + 2 * MARGIN, foot + 44 + MARGIN)
+    _draw_column(poster, result, histomap)
+    _draw_time(poster, result, foot)
     upright: dict[str, Any] = {"rotation": 90, "ha": "center"}
-    drawing.text(_LEFT - 22, _TOP, "longest settled", 7, GREY, va="top", **upright)
-    drawing.text(_LEFT - 22, _TOP + down, "last to change", 7, GREY, va="bottom", **upright)
+    poster.text(_LEFT - 22, _TOP, "longest settled", 7, GREY, va="top", **upright)
+    poster.text(_LEFT - 22, _TOP + down, "last to change", 7, GREY, va="bottom", **upright)
     peak = max(int(histomap.counts.sum(axis=0).max()), 1)
     caption = f"Cells in use, up to {peak / len(plan.cells):.0%} of all"
-    drawing.text(_LEFT, shares_top - 12, caption, 7.5, GREY)
+    poster.text(_LEFT, shares_top - 12, caption, 7.5, GREY)
 
-    image = drawing.image()
+    image = poster.image()
     column = np.arange(_ACROSS) * len(histomap.frames) // _ACROSS
     if len(histomap.cells):
         image.paste(_lines(histomap, colours, column, down, last), (_LEFT, _TOP))
@@ -103,28 +107,28 @@ def _shares(shares: Floats, colours: Floats) -> Image.Image:
     return Image.fromarray(table[use]).reduce((1, 2))
 
 
-def _draw_time(drawing: Poster, result: Result, foot: int) -> None:
+def _draw_time(poster: Poster, result: Result, foot: int) -> None:
     """The frames along the foot, and the stages along the head."""
     count = len(result.history)
-    drawing.line([_LEFT, _LEFT + _ACROSS], [foot + 1] * 2, INK)
+    poster.line([_LEFT, _LEFT + _ACROSS], [foot + 1] * 2, INK)
     for frame in range(0, count, int(round_step(max(count / 12, 1)))):
         x = _LEFT + (frame + 0.5) / count * _ACROSS
-        drawing.line([x, x], [foot + 1, foot + 8], INK)
-        drawing.text(x, foot + 28, f"{frame:,}", 7, GREY, ha="center")
-    drawing.text(_LEFT + _ACROSS, foot + 54, "frame", 7, GREY, ha="right")
+        poster.line([x, x], [foot + 1, foot + 8], INK)
+        poster.text(x, foot + 28, f"{frame:,}", 7, GREY, ha="center")
+    poster.text(_LEFT + _ACROSS, foot + 54, "frame", 7, GREY, ha="right")
     starts = [0, *(item.first_frame + 1 for item in result.stages[1:]), count]
     for item, start, stop in zip(result.stages, starts, starts[1:]):
         left, right = (_LEFT + min(frame / count, 1) * _ACROSS for frame in (start, stop))
-        drawing.line([left, left, max(right - 6, left)], [_TOP - 4, MARGIN, MARGIN], INK)
+        poster.line([left, left, max(right - 6, left)], [_TOP - 4, MARGIN, MARGIN], INK)
         if right - left > 40:
-            drawing.text(left + 8, MARGIN + 22, item.name, 7.5, room=right - left - 16)
+            poster.text(left + 8, MARGIN + 22, item.name, 7.5, room=right - left - 16)
 
 
-def _draw_column(drawing: Poster, result: Result, histomap: Histomap) -> None:
+def _draw_column(poster: Poster, result: Result, histomap: Histomap) -> None:
     plan, on = result.plan, result.history.last != OFF
     kept = np.median(result.history.persistence()[on]) if on.any() else 0
-    drawing.title(result.title, "Histomap")
-    drawing.figures(
+    poster.title(result.title, "Histomap")
+    poster.figures(
         [
             ("frames", f"{len(result.history) - 1:,}"),
             ("median persistence", f"{kept:,.0f}"),
@@ -135,9 +139,9 @@ def _draw_column(drawing: Poster, result: Result, histomap: Histomap) -> None:
     counts = [*histomap.counts[:, -1], np.count_nonzero(~on)]
     entries = [KeyEntry(use.name, use.colour, f"{n:,}") for use, n in zip(plan.uses, counts)]
     entries.append(KeyEntry("no use", RULE, f"{counts[-1]:,}", "line"))
-    drawing.key(("Uses", "cells", entries), floor=drawing.down - MARGIN - 120)
+    poster.key(("Uses", "cells", entries), floor=poster.down - MARGIN - 120)
     notes = ["A line is one cell, coloured by its use.", "It thickens while the use persists."]
     if len(histomap.cells) < histomap.ever_on:
         notes.append(f"{len(histomap.cells):,} cells are shown, evenly sampled.")
     for number, note in enumerate(reversed(notes)):
-        drawing.text(drawing.left, drawing.down - MARGIN - 16 - 24 * number, note, 7.5, GREY)
+        poster.text(poster.left, poster.down - MARGIN - 16 - 24 * number, note, 7.5, GREY)

@@ -1,4 +1,4 @@
-"""A drawing of what was understood of a site, to hold against the designer's own."""
+"""A picture of a site as it was read, to compare with the designer's own drawing."""
 
 from __future__ import annotations
 
@@ -20,12 +20,13 @@ from .picture import map_drawing
 from .terrain_lines import draw_contours, draw_shading, label_contours
 
 _INSET = 44
+"""Pixels left of the map, for its coordinates."""
 _NO_HEIGHTS = "#f1d3cc"
 
 
 def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[str]) -> None:
     """Write a PNG of the ground, boundary, features and cells, in the designer's coordinates."""
-    drawing, pen = map_drawing(site, len(site.features), _INSET)
+    poster, pen = map_drawing(site, len(site.features), _INSET)
     relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
     unknown = shapely.difference(site.boundary, site.terrain.outline)
     lacking = unknown.area > 1e-3 * site.boundary.area
@@ -39,10 +40,10 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
     layers.draw_features(pen, site, *FEATURES)
     layers.draw_boundary(pen, site)
     label_contours(pen, contours, ground, parts(unknown, 2))
-    _draw_coordinates(drawing, pen, site.coordinates.metres_per_unit)
+    _draw_coordinates(poster, pen, site.coordinates.metres_per_unit)
 
-    drawing.title("The site", f"Coordinates in {site.coordinates.unit}")
-    drawing.figures(_figures(site, cells, relief))
+    poster.title("The site", f"Coordinates in {site.coordinates.unit}")
+    poster.figures(_figures(site, cells, relief))
     entries = keys.site_entries(site, relief.interval)
     view = shapely.box(*pen.bounds)
     for number, feature in enumerate(site.features):
@@ -50,8 +51,8 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
             entries[number] = entries[number]._replace(figure="off the map")
     if lacking:
         entries.append(KeyEntry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
-    drawing.key(("Key", "", entries), floor=drawing.down - MARGIN - 80)
-    save_png(drawing.image(), path)
+    poster.key(("Key", "", entries), floor=poster.key_floor)
+    save_png(poster.image(), path)
 
 
 def _figures(site: Site, cells: Tessellation | None, relief: Relief) -> list[tuple[str, str]]:
@@ -67,18 +68,18 @@ def _figures(site: Site, cells: Tessellation | None, relief: Relief) -> list[tup
     return figures
 
 
-def _draw_coordinates(drawing: Poster, pen: Pen, metres_per_unit: float) -> None:
+def _draw_coordinates(poster: Poster, pen: Pen, metres_per_unit: float) -> None:
     left, top = MARGIN + _INSET, MARGIN
     across, down = pen.axes.bbox.size
-    drawing.box(left, top, across, down, "none", RULE)
+    poster.box(left, top, across, down, "none", RULE)
     west, south, east, north = np.array(pen.bounds) / metres_per_unit
     step = round_step(190 * pen.pixel / metres_per_unit)
     for value in np.arange(np.ceil(west / step), east / step) * step:
         x = left + (value - west) / (east - west) * across
-        drawing.line([x, x], [top + down, top + down + 8], INK)
-        drawing.text(x, top + down + 28, f"{value + 0:,.12g}", 7, GREY, ha="center")
+        poster.line([x, x], [top + down, top + down + 8], INK)
+        poster.text(x, top + down + 28, f"{value + 0:,.12g}", 7, GREY, ha="center")
     for value in np.arange(np.ceil(south / step), north / step) * step:
         y = top + (north - value) / (north - south) * down
-        drawing.line([left - 8, left], [y, y], INK)
+        poster.line([left - 8, left], [y, y], INK)
         text = f"{value + 0:,.12g}"
-        drawing.text(left - 14, y, text, 7, GREY, rotation=90, ha="right", va="center")
+        poster.text(left - 14, y, text, 7, GREY, rotation=90, ha="right", va="center")

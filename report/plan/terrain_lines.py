@@ -13,6 +13,9 @@ from ..graphics.palette import CONTOUR, GROUND, SHADOW, rgb
 from ..graphics.pen import Pen, path_of
 from ..graphics.relief import Relief
 
+_MOST_LABELLED = 60
+"""Only this many of the longest contours get labels."""
+
 
 def draw_shading(pen: Pen, relief: Relief, within: Geometry, strength: float = 0.27) -> None:
     if not relief.interval:
@@ -43,12 +46,12 @@ def draw_contours(pen: Pen, relief: Relief, within: Geometry) -> Shapes:
 
 
 def label_contours(pen: Pen, contours: Shapes, within: Geometry, avoid: Shapes) -> None:
-    """Write heights along straight reaches of the contours, clear of ``avoid`` and each other."""
+    """Write heights along straight parts of the contours, clear of ``avoid`` and each other."""
     half, tree = 9 * pen.point, shapely.STRtree(avoid)
     room = shapely.intersection(within, shapely.box(*pen.bounds))
     shapely.prepare(room)
     placed: list[Floats] = []
-    for line in contours[np.argsort(-shapely.length(contours))][:60]:
+    for line in contours[np.argsort(-shapely.length(contours))][:_MOST_LABELLED]:
         along = np.arange(2 * half, line.length - 2 * half, 2 * half)
         spots = shapely.line_interpolate_point(line, along[:, None] + [-half, 0, half])
         start, middle, end = shapely.get_coordinates(spots).reshape(-1, 3, 2).transpose(1, 0, 2)

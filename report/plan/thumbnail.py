@@ -19,8 +19,10 @@ from ..graphics.palette import FEATURES, GROUND, PAPER, STREET, afternoon, headi
 from ..graphics.raster import owners, packed, unpacked
 from ..graphics.relief import Relief, around
 
-_FINE = 2
+_OVERSAMPLING = 2
+"""Pictures are drawn this many times larger and then reduced, which smooths their edges."""
 _SHADOW_STEPS = 4
+"""Shifted copies of the roofs that make up a shadow."""
 
 
 class Miniature:
@@ -29,9 +31,9 @@ class Miniature:
     def __init__(self, site: Site, cells: Tessellation, size: int) -> None:
         self.site, self.size = site, size
         west, south, east, north = around(site.boundary, 0.01)
-        self.pixel = max(east - west, north - south) / size / _FINE
+        self.pixel = max(east - west, north - south) / size / _OVERSAMPLING
         rows, columns = (
-            _FINE * max(round(span / self.pixel / _FINE), 1)
+            _OVERSAMPLING * max(round(span / self.pixel / _OVERSAMPLING), 1)
             for span in (north - south, east - west)
         )
         self.shape, self.corner = (rows, columns), np.array([west, north])
@@ -66,7 +68,9 @@ class Miniature:
             light = np.where(tall > 0, np.uint8(255), light)
             light -= (light >> 2) * self._shadows(tall)
         surfaces = unpacked(packed(colours).take(index))
-        return ImageChops.multiply(surfaces, Image.fromarray(light).convert("RGB")).reduce(_FINE)
+        return ImageChops.multiply(surfaces, Image.fromarray(light).convert("RGB")).reduce(
+            _OVERSAMPLING
+        )
 
     def _shadows(self, tall: Floats) -> Mask:
         east, north = -0.5 * heading(self.site, afternoon(self.site)) / self.pixel

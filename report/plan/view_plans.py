@@ -14,6 +14,7 @@ from ..graphics.views import listed, views
 from .picture import plan_image
 
 _MARK = "Terracell"
+"""The key of the PNG text that holds a file's own name, so that a later run can remove it."""
 
 
 def draw_views(result: Result, names: str, folder: Path) -> None:

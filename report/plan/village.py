@@ -20,7 +20,7 @@ from ..graphics.colouring import Colouring
 from ..graphics.lettering import lettered
 from ..graphics.palette import GROUND, INK, PAPER, rgb
 from ..graphics.pen import Pen
-from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
+from ..graphics.poster import KeyEntry, Poster, area_text, save_png
 from . import layers
 from .layers import fade_surroundings
 from .picture import map_drawing
@@ -39,24 +39,24 @@ def draw_sensitivity(result: Result, village: Village, path: str | os.PathLike[s
     """The sensitivity of each cell, under the outlines of the houses."""
     plan = village.plan
     colouring = _greens(village.sensitivity, "sensitivity")
-    drawing, pen = _begin(result, plan, colouring, "Ecological sensitivity")
+    poster, pen = _begin(result, plan, colouring, "Ecological sensitivity")
     pen.areas(plan.cells.polygons[plan.built], (*rgb(INK), 0.12), INK, 0.4)
     figures = village.figures()
-    drawing.figures(
+    poster.figures(
         [
             ("sensitive ground", area_text(figures["sensitive_m2"], True)),
             ("of it built on", area_text(figures["built_on_sensitive_m2"], True)),
         ]
     )
-    drawing.colour_bar(colouring)
-    _end(drawing, plan, path, ("Village", "", [KeyEntry("built", "#e4e4e4", mark="building")]))
+    poster.colour_bar(colouring)
+    _end(poster, plan, path, ("Village", "", [KeyEntry("built", "#e4e4e4", mark="building")]))
 
 
 def draw_flock(result: Result, village: Village, path: str | os.PathLike[str]) -> None:
     """Where the flock has flown, the latest tracks of some agents, and the corridors."""
     plan, density = village.plan, village.views()["flock density"]
     colouring = _greens(density, "agents to a hectare, over the run", "#8c99a8")
-    drawing, pen = _begin(result, plan, colouring, "The flock's tracks")
+    poster, pen = _begin(result, plan, colouring, "The flock's tracks")
     _fill(pen, plan, "corridors")
     inks = np.array([entry.colour for entry in _AGENTS])
 
@@ -70,20 +70,18 @@ def draw_flock(result: Result, village: Village, path: str | os.PathLike[str]) -
         pen.axes.add_collection(LineCollection(steps, colors=ink(tracks[:-1]), lw=0.45, alpha=0.55))
     x, y = village.places.T
     pen.axes.scatter(x, y, s=5, c=ink(village.places), linewidths=0, zorder=3)
-    drawing.figures(
+    poster.figures(
         [("agents", f"{len(village.places):,}"), ("frames flown", f"{village.frames_flown:,}")]
     )
-    drawing.colour_bar(colouring)
-    _end(
-        drawing, plan, path, ("Agents", "", [*_AGENTS, KeyEntry("corridors", _FORMS["corridors"])])
-    )
+    poster.colour_bar(colouring)
+    _end(poster, plan, path, ("Agents", "", [*_AGENTS, KeyEntry("corridors", _FORMS["corridors"])]))
 
 
 def draw_forms(result: Result, village: Village, path: str | os.PathLike[str]) -> None:
     """The plan with its corridors, and with its cul-de-sacs and islands named."""
     plan, colouring, figures = village.plan, Colouring.of(village.plan), village.figures()
     colouring = replace(colouring, colours=(colouring.colours + rgb(GROUND)) / 2)
-    drawing, pen = _begin(result, plan, colouring, "Corridors, cul-de-sacs and islands")
+    poster, pen = _begin(result, plan, colouring, "Corridors, cul-de-sacs and islands")
     for name in _FORMS:
         _fill(pen, plan, name)
     box = {"boxstyle": "round,pad=0.2", "fc": PAPER, "ec": "none", "alpha": 0.85}
@@ -98,7 +96,7 @@ def draw_forms(result: Result, village: Village, path: str | os.PathLike[str]) -
         for name, (layer, colour) in zip(names, _FORMS.items())
     ]
     uses = ("Uses", "land", keys.class_entries(plan, colouring, True))
-    _end(drawing, plan, path, uses, ("Forms", "number", forms))
+    _end(poster, plan, path, uses, ("Forms", "number", forms))
 
 
 def _greens(values: Floats, label: str, deepest: str = _SENSITIVE) -> Colouring:
@@ -112,8 +110,8 @@ def _greens(values: Floats, label: str, deepest: str = _SENSITIVE) -> Colouring:
 
 def _begin(result: Result, plan: Plan, colouring: Colouring, subject: str) -> tuple[Poster, Pen]:
     site = plan.site
-    drawing, pen = map_drawing(site, len(colouring.words) + len(site.features) + 4)
-    drawing.title(result.title, subject)
+    poster, pen = map_drawing(site, len(colouring.words) + len(site.features) + 4)
+    poster.title(result.title, subject)
     pen.areas(site.boundary, GROUND)
     layers.draw_cells(pen, plan.cells, colouring)
     layers.draw_cell_lines(pen, plan.cells)
@@ -121,7 +119,7 @@ def _begin(result: Result, plan: Plan, colouring: Colouring, subject: str) -> tu
     layers.draw_streets(pen, plan)
     fade_surroundings(pen, site)
     layers.draw_boundary(pen, site)
-    return drawing, pen
+    return poster, pen
 
 
 def _fill(pen: Pen, plan: Plan, layer: str) -> None:
@@ -130,7 +128,7 @@ def _fill(pen: Pen, plan: Plan, layer: str) -> None:
         pen.areas(ground, (*rgb(_FORMS[layer]), 0.7), _FORMS[layer], 0.8)
 
 
-def _end(drawing: Poster, plan: Plan, path: str | os.PathLike[str], *groups: Any) -> None:
+def _end(poster: Poster, plan: Plan, path: str | os.PathLike[str], *groups: Any) -> None:
     site = ("Site", "", keys.site_entries(plan.site, 0))
-    drawing.key(*groups, site, floor=drawing.down - MARGIN - 80)
-    save_png(drawing.image(), path)
+    poster.key(*groups, site, floor=poster.key_floor)
+    save_png(poster.image(), path)

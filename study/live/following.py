@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Followed(Generic[T]):
-    """What ``load`` makes of some files, made again after each save.
+    """The value that ``load`` reads from some files, read again after each save.
 
     A half-saved or faulty file leaves the last good ``value``, and its ``error``.
     """

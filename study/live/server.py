@@ -20,8 +20,9 @@ from .watch import SPEEDS, Watch
 
 LOOPBACK = "127.0.0.1"
 _LONGEST_COMMAND = 10_000
-_PATIENCE = 20.0
-"""Seconds for which a page's question is held, until there is something new to tell it."""
+"""In bytes. Real commands are far shorter."""
+_POLL_SECONDS = 20.0
+"""How long a page's request is held open while there is nothing new to send (long polling)."""
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "frame-ancestors 'none'",
@@ -108,7 +109,7 @@ class _Handler(BaseHTTPRequestHandler):
             seen, cell = int(query.get("seen", 0)), int(query.get("cell", -1))
         except ValueError:
             raise InputError("", "'seen' and 'cell' are whole numbers.") from None
-        return to_json(self.server.watch.state(seen, cell, _PATIENCE if "wait" in query else 0))
+        return to_json(self.server.watch.state(seen, cell, _POLL_SECONDS if "wait" in query else 0))
 
     def _command(self) -> str:
         watch, order = self.server.watch, self._order()

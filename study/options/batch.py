@@ -27,7 +27,9 @@ from .values import combinations
 from .workers import Job, in_processes, in_this_process, on_cluster
 
 RECORD = "options.json"
-_KEPT = "finished"
+_STORE_FOLDER = "finished"
+_MOST_WORKERS = 60
+"""The most processes of a batch, however many cores there are. Each holds a copy of the site."""
 
 
 class Batch:
@@ -51,7 +53,7 @@ class Batch:
             )
         self.study, self.folder, self.settings = Study(path, settings), folder, settings
         self.variants = combinations(vary, seeds, self.study.workbook.site.seed)
-        self.store = Store(folder / _KEPT)
+        self.store = Store(folder / _STORE_FOLDER)
         self.studies = self._read()
         self.goals = goals
         means = (match(name, measures()) for name in goals if not match(name, SUMS))
@@ -98,7 +100,7 @@ class Batch:
                 answers[index] = outcome
                 self.carried_on += 1
         todo = [index for index in keys if index not in answers]
-        workers = min(workers or os.cpu_count() or 1, len(todo), 60)
+        workers = min(workers or os.cpu_count() or 1, len(todo), _MOST_WORKERS)
         jobs = self._jobs(todo, bounds, answers)
         if cluster and todo:
             arriving = on_cluster(run_task, jobs, cluster)
@@ -115,7 +117,7 @@ class Batch:
                 answers[index] = answer
                 if isinstance(answer, Outcome):
                     self.store.put(keys[index], answer)
-                    goals = goals or self._goals(answer)  # a misspelt one is told at once
+                    goals = goals or self._goals(answer)  # reports a misspelt goal early
                 progress("options", len(answers), len(self.studies))
         options = [
             Option(index + 1, variant, None, answer)
@@ -211,7 +213,7 @@ def write_option(
         raise InputError("--write", f"There is no option {number}.", f"Expected 1 to {len(found)}.")
     settings, digest = found[number]
     study = Study(path, settings)
-    if Store(folder / _KEPT).digest(study) != digest:
+    if Store(folder / _STORE_FOLDER).digest(study) != digest:
         problem = f"It has changed since the batch, so option {number} would not be the one shown."
         raise InputError(path, problem, "Run the batch again.")
     out = folder / f"option-{number}"

@@ -46,12 +46,12 @@ def on_cluster(work: Callable[[Any], Any], jobs: Iterable[Job], address: str) ->
 
 
 def _completed(
-    executor: Executor, work: Callable[[Any], Any], jobs: Iterator[Job], room: int
+    executor: Executor, work: Callable[[Any], Any], jobs: Iterator[Job], most_running: int
 ) -> Answers:
-    """Jobs as they end, with only ``room`` in hand at once."""
+    """Jobs as they finish. At most ``most_running`` are submitted at a time."""
     running: dict[Future[Any], Any] = {}
     while True:
-        for key, task in itertools.islice(jobs, room - len(running)):
+        for key, task in itertools.islice(jobs, most_running - len(running)):
             running[executor.submit(work, task)] = key
         if not running:
             return

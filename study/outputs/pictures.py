@@ -50,14 +50,14 @@ def _animation(result: Result, settings: ExportSettings, path: Path) -> None:
 
 
 OUTPUTS = (
-    Output("plan.png", "The plan, coloured by use.", _plan, apart=True),
+    Output("plan.png", "The plan, coloured by use.", _plan, in_subprocess=True),
     Output(
         "massing.png",
         "The massing on its terrain, as a site model in the sun.",
         _massing,
-        apart=True,
+        in_subprocess=True,
     ),
-    Output("histomap.png", "Each cell's use from frame to frame.", _histomap, apart=True),
+    Output("histomap.png", "Each cell's use from frame to frame.", _histomap, in_subprocess=True),
     Output(
         _VIEWS,
         "The plan, coloured by each value that the setting 'colour by' lists.",

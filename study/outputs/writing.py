@@ -31,8 +31,9 @@ class Output:
     wanted: Callable[[Result, ExportSettings], bool] = lambda result, settings: True
     left_in: Callable[[Path], Sequence[str]] = lambda folder: ()
     """For a name with a *, which stands for several files: those that an earlier run left."""
-    apart: bool = False
-    """Whether another process may write it. Of the stages, it then has only names and frames."""
+    in_subprocess: bool = False
+    """Whether a second process may write it. That process gets only the stages' names and frames.
+    """
 
 
 def outputs() -> tuple[Output, ...]:
@@ -67,13 +68,13 @@ def write_beside(
     stale = [name for name in stale if "*" not in name]
     stale += [name for output in outputs() for name in output.left_in(folder)]
     with replacing(folder, stale) as scratch:
-        apart = [output for output in wanted if output.apart]
-        sent = other and _send(other, apart, result, settings, scratch)
+        delegated = [output for output in wanted if output.in_subprocess]
+        sent = other and _send(other, delegated, result, settings, scratch)
         try:
-            for done, output in enumerate(sorted(wanted, key=lambda item: item.apart)):
+            for done, output in enumerate(sorted(wanted, key=lambda item: item.in_subprocess)):
                 progress("writing", done, len(wanted))
-                # What failed over there is tried here, and so gives its error here.
-                if not (sent and output.apart and sent.exception() is None):
+                # If the second process failed, write the file here, to raise its error here.
+                if not (sent and output.in_subprocess and sent.exception() is None):
                     output.write(result, settings, scratch / output.name)
         finally:
             wait([sent] if sent else [])
@@ -83,13 +84,17 @@ def write_beside(
 
 
 def _send(
-    other: Executor, apart: Sequence[Output], result: Result, settings: ExportSettings, folder: Path
+    other: Executor,
+    delegated: Sequence[Output],
+    result: Result,
+    settings: ExportSettings,
+    folder: Path,
 ) -> Future[None] | None:
     if len(result.plan.cells) > _MOST_CELLS_SENT:
         return None
     stages = tuple(replace(item, stage=cast(Any, None)) for item in result.stages)
     packed = pickle.dumps(replace(result, stages=stages))
-    return other.submit(_write_each, {o.name: o.write for o in apart}, packed, settings, folder)
+    return other.submit(_write_each, {o.name: o.write for o in delegated}, packed, settings, folder)
 
 
 def _write_each(

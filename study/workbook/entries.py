@@ -1,4 +1,4 @@
-"""Settings that stand a row each, as on the Site and Stages sheets."""
+"""Settings that have one row each, as on the Site and Stages sheets."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Telling each cause of a workbook's faults once."""
+"""Reporting each cause of a workbook's faults only once."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dataclasses import replace
 from ...core.errors import Fault
 
 _MOST_ALSO = 20
+"""Other cells with the same fault that a message lists."""
 _CELL = re.compile(r"![A-Z]+[2-9]$|![A-Z]+\d\d+$")
 """A place below a sheet's first row, where faults of the whole sheet are put."""
 

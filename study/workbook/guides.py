@@ -1,4 +1,4 @@
-"""The help and the drop-downs that a written workbook shows at the cell in hand."""
+"""The help and the drop-downs that a written workbook shows at the selected cell."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _MOST_TEXT, _MOST_TITLE = 255, 32
 
 
 class Guides:
-    """A guide only ever warns: what may be written is for the reader of the workbook to say."""
+    """Adds help and drop-downs to cells. They only warn: the workbook's reader decides."""
 
     def __init__(
         self,

@@ -21,7 +21,7 @@ USE_MARK = " (use)"
 """Follows the name of a use's column where that is also the name of another column."""
 MOST_TITLE_ROWS = 100
 TYPO = 0.7
-"""How alike a word and a known one are when it is surely a slip."""
+"""The similarity, from 0 to 1, above which an unknown word is taken as a misspelt known one."""
 
 
 def find_header(
@@ -40,8 +40,8 @@ def find_header(
         place, meant = table.place(row, at), nearest(text, absent, TYPO)
         if match(text, NOTE_COLUMNS):
             continue
-        if twin := match(text, [*found, *(title(settings[name]) for name in found)]):
-            audit.fault(place, f"There are two columns '{twin}'.", "Remove one.")
+        if duplicate := match(text, [*found, *(title(settings[name]) for name in found)]):
+            audit.fault(place, f"There are two columns '{duplicate}'.", "Remove one.")
         elif meant or (strict and _holds_weights(table, row, at)):
             weights = [name for name, column in settings.items() if column.kind == "number"]
             of_use = strict and weights and meant in (None, *weights)

@@ -47,7 +47,7 @@ def fill_in(page: Worksheet, table: Table) -> None:
         page.column_dimensions[column_name(column)].width = _width(table, column, 0, _WIDEST_NOTE)
 
 
-def dress(page: Worksheet, table: Table, layout: Layout) -> None:
+def format_sheet(page: Worksheet, table: Table, layout: Layout) -> None:
     widths = _widths(table, layout)
     for column, width in enumerate(widths):
         page.column_dimensions[column_name(column)].width = width
@@ -57,7 +57,7 @@ def dress(page: Worksheet, table: Table, layout: Layout) -> None:
     for setting, block in layout.fields:
         _field(page, table, setting, block)
     _roses(page, table, layout)
-    _scale(page, table, layout)
+    _colour_scale(page, table, layout)
     frozen = layout.labels if layout.roses else 0
     if layout.header.stop < 10:
         page.freeze_panes = cell_name(layout.header.stop, frozen)
@@ -199,13 +199,15 @@ def _rose_names(page: Worksheet, layout: Layout, frame: Side, fine: Side) -> Non
                 cell.alignment = Alignment(horizontal="centerContinuous", vertical="center")
 
 
-def _scale(page: Worksheet, table: Table, layout: Layout) -> None:
+def _colour_scale(page: Worksheet, table: Table, layout: Layout) -> None:
     """Red for what holds a use back and green for what favours it, with white at zero."""
     if not layout.weights:
         return
     values = (table.own_value(*at) for block in layout.weights for at in block.cells())
     sizes = sorted(abs(v) for v in values if isinstance(v, (int, float)) and 0 < abs(v) < math.inf)
-    full = sizes[int(0.9 * len(sizes))] if sizes else 3  # one huge weight must not bleach the rest
+    full = (
+        sizes[int(0.9 * len(sizes))] if sizes else 3
+    )  # one huge weight must not turn the rest white
     for block in layout.weights:
         first = cell_name(block.rows[0], block.columns[0])
         never = FormulaRule([f'{first}="never"'], fill=fill(BARRED), font=Font(color=PAPER))

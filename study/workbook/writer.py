@@ -39,7 +39,7 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
     from openpyxl import Workbook
 
     from .guides import Guides
-    from .look import dress, fill_in
+    from .look import fill_in, format_sheet
 
     book = Workbook()
     book.remove(book.worksheets[0])
@@ -51,7 +51,7 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
     for page, table, layout in zip(pages, tables, found):
         fill_in(page, table)
         if layout:
-            dress(page, table, layout)
+            format_sheet(page, table, layout)
             guides.add(page, layout)
     book.save(path)
 
