@@ -18,13 +18,17 @@ _RASTER_ENDINGS = (".tif", ".tiff", ".asc")
 @dataclass(frozen=True)
 class SiteSettings:
     terrain: str = setting("", "The file of the ground. Empty for flat ground.", kind="file")
-    terrain_layers: str = setting("", "Its layers to read, with commas between; * is a wildcard.")
+    terrain_layers: str = setting("", "The layers to read, with commas between; * is a wildcard.")
     boundary: str = setting(
         "", "The file of the site's outline. Empty for all the ground.", kind="file"
     )
-    boundary_layers: str = setting("", "Its layers to read.")
-    width: float = setting(500.0, "Of a site with no file at all.", unit="m", low=1, high=1e5)
-    depth: float = setting(500.0, "Of a site with no file at all.", unit="m", low=1, high=1e5)
+    boundary_layers: str = setting("", "The layers to read from the boundary's file.")
+    width: float = setting(
+        500.0, "The site's width, if it has no files.", unit="m", low=1, high=1e5
+    )
+    depth: float = setting(
+        500.0, "The site's depth, if it has no files.", unit="m", low=1, high=1e5
+    )
     cells: str = setting(
         "topographic",
         "A kind of cells, or a file of your own: a mesh or parcels.",
@@ -45,7 +49,10 @@ class SiteSettings:
         choices=USUAL_UNITS,
     )
     height_units: str = setting(
-        "", "Of the terrain's heights, if not those of its plan.", kind="text", choices=USUAL_UNITS
+        "",
+        "The units of the terrain's heights, if they differ from those of x and y.",
+        kind="text",
+        choices=USUAL_UNITS,
     )
     height_attribute: str = setting(
         "", "The attribute with the heights of GIS contours or points. Empty to find it."
@@ -72,7 +79,9 @@ class SiteSettings:
     sun_month: int = setting(
         3, "The month of the day on which hours of sun are counted.", low=1, high=12
     )
-    sun_day: int = setting(21, "Its day of the month.", low=1, high=31)
+    sun_day: int = setting(
+        21, "The day of the month on which hours of sun are counted.", low=1, high=31
+    )
     seed: int = setting(1, "Another seed gives another plan.", low=0, high=2**32 - 1)
 
     def __post_init__(self) -> None:
@@ -90,10 +99,14 @@ class FeatureRow:
 
     name: str = required("Gives the condition 'distance to NAME'.")
     file: str = required("A drawing, a GIS file or a raster.", kind="file")
-    layers: str = setting("", "Its layers to read, with commas between; * is a wildcard.")
+    layers: str = setting("", "The layers to read, with commas between; * is a wildcard.")
     kind: str = setting("other", "Streets start from roads.", choices=FEATURE_KINDS)
     width: float = setting(
-        0.0, "Of a line. Buildings keep off a road or a stream.", unit="m", low=0, high=1000
+        0.0,
+        "Of a line. Buildings keep off a road or a stream.",
+        unit="m",
+        low=0,
+        high=1000,
     )
     use: str = setting("", "Fixes its cells to this use. Empty leaves them free.", kind="use")
     attribute: str = setting(

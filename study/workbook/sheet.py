@@ -42,7 +42,7 @@ class Layout:
 class Sheet:
     """A sheet with a row for each ``row_type``, and a column for each of its declared settings.
 
-    A module of ``study.sheets`` registers its sheets in a ``SHEETS`` tuple. One that is laid out
+    A module of ``sheets/`` registers its sheets in a ``SHEETS`` tuple. One that is laid out
     in another way overrides the methods.
     """
 

@@ -22,7 +22,14 @@ _IN_UNITS = "Slope is in %, lengths in m, areas in m² and angles in degrees."
 _FROM = f"The least value; empty for no limit. Or a text to match. {_IN_UNITS}"
 _TO = f"Up to, but not including; empty for no limit. {_IN_UNITS}"
 RANGE_COLUMNS = (
-    Setting("condition", "condition", None, "A fact about a cell.", "condition", required=True),
+    Setting(
+        "condition",
+        "condition",
+        None,
+        "A property of a cell, such as slope.",
+        "condition",
+        required=True,
+    ),
     Setting("from", "low", None, _FROM, "text"),
     Setting("to", "high", None, _TO, "text"),
 )
@@ -65,7 +72,7 @@ class ConditionsSheet(Sheet):
     name = "Conditions"
     note = (
         "Where a condition is in the range, each use gains this much fitness every frame. "
-        "Write 'never' to bar a use there."
+        "Write 'never' to forbid a use there."
     )
     order = 30
     row_type = SitePush
