@@ -1,4 +1,4 @@
-"""Why a library fails in Rhino, where all plug-ins share one Python. It needs no library itself."""
+"""Explaining why a library fails in Rhino's shared Python. It imports no library itself."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def too_old() -> list[str]:
 
 
 def failure(error: Exception) -> str:
-    """What to tell the designer of an error that is no mistake of theirs, if a library is why."""
+    """A message for the designer if a library caused this error; otherwise empty."""
     if old := too_old():
         return f"{' '.join(old)} ({type(error).__name__}: {error})"
     if isinstance(error, ImportError):

@@ -37,7 +37,7 @@ class Setup:
 
 
 class Player:
-    """Starts a simulation, and gives it each change of the inputs once."""
+    """Starts a simulation, and applies each change of the inputs to it once."""
 
     def __init__(self) -> None:
         self.simulation: Simulation | None = None
@@ -50,7 +50,7 @@ class Player:
         self.absent: list[str] = []
         """Features that the workbook lists and the cells lack."""
         self._tried: Setup | None = None
-        self._own = ("Terracell study", ExportSettings(), Path.home())
+        self._details = ("Terracell study", ExportSettings(), Path.home())
         self._frame: RunState | None = None
 
     def take(self, setup: Setup, *, afresh: bool = False) -> None:
@@ -90,7 +90,7 @@ class Player:
     def frame(self, playing: bool) -> RunState | None:
         if self.simulation is not None and (self._frame is None or self._frame.playing != playing):
             book = self.setup.book
-            own = (book.title, book.workbook.export, book.folder) if book else self._own
+            own = (book.title, book.workbook.export, book.folder) if book else self._details
             notes = book.workbook.warnings if book else ()
             self._frame = RunState(self.simulation, *own, notes, playing)
         return self._frame
@@ -100,7 +100,7 @@ class Player:
             saved = read_saved(setup.saved)
             self._edit(saved.simulation, setup, Setup())
             self.simulation = saved.simulation
-            self._own = (saved.title, saved.export, setup.saved.parent)
+            self._details = (saved.title, saved.export, setup.saved.parent)
             return
         assert setup.cells is not None
         assert setup.book is not None
@@ -108,7 +108,7 @@ class Player:
         specs = stage_specs(setup.stages, book.stages, book.rules)
         simulation = Simulation(setup.cells.site, cells, book.rules, specs, setup.run_seed or 0)
         if setup.pins:
-            simulation.set_pins(_held(setup.pins, cells, book.rules.uses.names))
+            simulation.set_pins(_pinned_cells(setup.pins, cells, book.rules.uses.names))
             simulation.reset()
         self.simulation = simulation
 
@@ -123,13 +123,13 @@ class Player:
             same_site = setup.cells is old.cells or _same_site(setup.cells.site, site)
             if not (same_site and _same_cells(wired, cells)):
                 site, cells = setup.cells.site, wired
-        pins = _held(setup.pins, cells, rules.uses.names)
+        pins = _pinned_cells(setup.pins, cells, rules.uses.names)
         simulation.update(rules=rules, stages=specs, site=site, cells=cells)
         if setup.pins or old.pins:
             simulation.set_pins(pins)
 
     def _completed(self, cells: Tessellation, book: Book | None) -> Tessellation:
-        """The cells with no value for a feature that is not on the canvas, so no test passes."""
+        """The cells, with NaN for each feature that the canvas lacks, so no test of it passes."""
         rows = book.workbook.features if book else ()
         absent = [row for row in rows if not match(row.conditions[0], cells.conditions)]
         self.absent = [row.name for row in absent]
@@ -137,13 +137,15 @@ class Player:
         return cells.with_conditions(nothing) if nothing else cells
 
 
-def _held(pins: Sequence[Pin], cells: Tessellation, uses: Sequence[str]) -> dict[int, str]:
-    held: dict[int, str] = {}
+def _pinned_cells(pins: Sequence[Pin], cells: Tessellation, uses: Sequence[str]) -> dict[int, str]:
+    pinned: dict[int, str] = {}
     for pin in pins:
         with placed("Input 'pins'"):
             use = choose(pin.use, uses, "a use") if pin.use else ""
-        held.update(dict.fromkeys(covered_cells(cells, Feature("pin", pin.geometry)).tolist(), use))
-    return held
+        pinned.update(
+            dict.fromkeys(covered_cells(cells, Feature("pin", pin.geometry)).tolist(), use)
+        )
+    return pinned
 
 
 def _same_site(one: Site, other: Site) -> bool:

@@ -1,4 +1,4 @@
-"""What every component does round its own few lines: read, call, convert and report."""
+"""The steps that all components share: read inputs, solve, convert outputs, report faults."""
 
 from __future__ import annotations
 
@@ -44,11 +44,11 @@ def solve_on(canvas: Canvas, key: str, given: Mapping[str, Any]) -> dict[str, An
     except TerracellError as error:
         canvas.fault(error)
     except Exception as error:
-        spot = traceback.extract_tb(error.__traceback__)[-1]
+        frame = traceback.extract_tb(error.__traceback__)[-1]
         canvas.error(
             failure(error)
             or f"Terracell {VERSION} failed, which is not your mistake. Please report this: "
-            f"{type(error).__name__}: {error} ({Path(spot.filename).name}, line {spot.lineno})"
+            f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
         )
     return {
         port.name: canvas.outputs.get(port.name) or Parcel(port.kind)

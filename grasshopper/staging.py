@@ -1,4 +1,4 @@
-"""The stages on the canvas, laid over those of the workbook."""
+"""Combining the stages on the canvas with those of the workbook."""
 
 from __future__ import annotations
 

@@ -85,7 +85,7 @@ class Drawn:
 
 
 class Parcel:
-    """A value of ours on a wire. It has no length and no items, so nothing unpacks it.
+    """Wraps a Terracell value on a wire. It has no items, so Grasshopper does not unpack it.
 
     One without a value comes from a component that has a fault, and makes the next one wait.
     """

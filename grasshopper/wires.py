@@ -1,4 +1,4 @@
-"""Our own values that the wires carry."""
+"""Terracell's own values, which pass along Grasshopper's wires."""
 
 from __future__ import annotations
 

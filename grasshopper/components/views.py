@@ -32,8 +32,8 @@ T = TypeVar("T")
 _LEGEND_STEPS = 5
 _MOST_STANDING = 2_500
 """More buildings than this lie flat while the run plays."""
-_REST = 5
-"""While the run plays, slow work rests for so many times as long as it took."""
+_WAIT_FACTOR = 5
+"""While the run plays, slow work waits this many times as long as it took, before it is redone."""
 
 
 def paced(canvas: Canvas, run: RunState, work: Callable[[], T]) -> T:
@@ -41,7 +41,7 @@ def paced(canvas: Canvas, run: RunState, work: Callable[[], T]) -> T:
     began = time.perf_counter()
     if not run.playing or began >= canvas.memory.get("rested", began):
         canvas.memory["work"], ended = work(), time.perf_counter()
-        canvas.memory["rested"] = ended + _REST * (ended - began)
+        canvas.memory["rested"] = ended + _WAIT_FACTOR * (ended - began)
     return canvas.memory["work"]
 
 

@@ -13,6 +13,17 @@ from ..graphics.palette import SUN_ALTITUDE
 from .site_model import CUT, TOP, SiteModel
 
 VIEW_ALTITUDE = 33.0
+"""In degrees above the horizon. It shows both the roofs and the walls."""
+_FROM_BELOW = 1.3
+"""The weight of looking up the slope, which shows the most buildings."""
+_ACROSS_LENGTH = 0.7
+"""The weight of looking across the site's length, which fills a wide picture."""
+_FROM_THE_SUN = 0.6
+"""The weight of looking at the sunlit walls."""
+_AT_AN_ANGLE = 0.5
+"""The weight against looking square at the walls, which would hide their sides."""
+_SUN_FROM_VIEW = 78
+"""In degrees. With the sun nearly side-on, shadows fall where the camera sees them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +61,7 @@ class Camera:
 def viewpoint(site: Site, model: SiteModel) -> float:
     """The bearing to look from: below the slope, across the site's length, and with the sun.
 
-    It also stands askew to most walls, so that two sides of each building show.
+    It also stands at an angle to most walls, so that two sides of each building show.
     """
     bearings = site.noon + np.arange(2.5, 360, 5)
     out = site.towards(bearings)[:, :2]
@@ -64,12 +75,17 @@ def viewpoint(site: Site, model: SiteModel) -> float:
         np.mean(walls[on] ** 4) for on in (model.solid >= 0, model.solid == CUT) if on.any()
     )
     square_on = (np.conj(grain) * (out[:, 0] + 1j * out[:, 1]) ** 4).real / max(abs(grain), 0.15)
-    score = 1.3 * below + 0.7 * wide + 0.6 * sunny - 0.5 * np.maximum(square_on, -0.5)
+    score = (
+        _FROM_BELOW * below
+        + _ACROSS_LENGTH * wide
+        + _FROM_THE_SUN * sunny
+        - _AT_AN_ANGLE * np.maximum(square_on, -0.5)
+    )
     return float(bearings[np.argmax(score)] % 360)
 
 
 def sun_for(site: Site, view: float) -> Floats:
     """A sun on the sunny side that shines across the view, so that its shadows show."""
     bearings = site.noon + np.arange(-55.0, 56, 5)
-    best = bearings[np.argmin(np.abs(angle_between(bearings, view) - 78))]
+    best = bearings[np.argmin(np.abs(angle_between(bearings, view) - _SUN_FROM_VIEW))]
     return site.towards(best, SUN_ALTITUDE)

@@ -56,7 +56,7 @@ class Drape:
         smooth = Image.Resampling.BILINEAR
         return cls(
             pixels_of(figure).view(np.uint32)[..., 0],
-            np.asarray(_openness(massing, bounds, size, plan.cells.size).resize(size, smooth)),
+            np.asarray(_sky_view(massing, bounds, size, plan.cells.size).resize(size, smooth)),
             np.asarray(facing.resize(size, smooth)),
             np.array([[1, 0, 0, -west], [0, -1, 0, north]]) / pixel,
         )
@@ -73,7 +73,7 @@ def _draw_map(pen: Pen, plan: Plan, relief: Relief) -> None:
     layers.draw_outlines(pen, plan)
 
 
-def _openness(massing: Massing, bounds: Bounds, size: tuple[int, int], cell: float) -> Image.Image:
+def _sky_view(massing: Massing, bounds: Bounds, size: tuple[int, int], cell: float) -> Image.Image:
     west, south, east, north = bounds
     shape = (size[1] // 3 + 1, size[0] // 3 + 1)
     scale = np.array([shape[1] / (east - west), shape[0] / (south - north)])
