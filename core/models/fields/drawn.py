@@ -9,12 +9,24 @@ from ...arrays import Floats, Mask
 from .field import Field
 from .grown import Interlink
 from .layouts import borders, grain, planned
-from .pattern import Pattern
+from .pattern import HALF_BLOCK, Pattern
 
 _DETOUR = 2.6
 """A street that would be more than this many times as long as it was drawn is left out."""
 _NEAR = 0.22
 """Streets this share of a block apart are too near to be both worth having."""
+_STEEP = 0.8
+"""Ground over this share of the steepest gradient is where drawn streets are likely to fail."""
+_SHORTEST_BORDER = 0.2
+"""In blocks. Two junctions nearer than this become one."""
+_SEED_SPACING, _SEED_RING, _SEED_TO_STREET = 0.62, 0.4, 0.25
+"""In blocks: the least distance between the clusters' seeds, the width of the ring beyond it where
+walkers stick, and the least distance to a street. Regions come out about a block wide."""
+_SHORTEST_STUB = 1.5
+"""A street that only runs out to the zone's edge must be this many times ``_NEAR`` long."""
+_PLAN_CLEAR, _CLUSTER_CLEAR = 1.6, 1.2
+"""A street keeps this many times ``_NEAR`` from the side of another. A plan's run parallel, so they
+need more."""
 
 
 class DrawnPattern(Pattern):
@@ -22,7 +34,7 @@ class DrawnPattern(Pattern):
 
     @property
     def flank(self) -> float:
-        return max(self.field.depth, 0.55 * self.field.block)
+        return max(self.field.depth, HALF_BLOCK * self.field.block)
 
     def step(self) -> str:
         if self.field.wishes:
@@ -36,7 +48,7 @@ class DrawnPattern(Pattern):
         return ""
 
     def steep(self) -> Mask:
-        return self.field.slope > 0.8 * self.settings.max_street_gradient
+        return self.field.slope > _STEEP * self.settings.max_street_gradient
 
 
 class Planned(DrawnPattern):
@@ -61,20 +73,18 @@ class Clustered(DrawnPattern):
             return super().step()
         if not self.settle():
             sites = self.cells.centres[field.sites]
-            wish_for(field, borders(sites, field.outline, 0.2 * field.block))
+            wish_for(field, borders(sites, field.outline, _SHORTEST_BORDER * field.block))
             field.drawn = True
         return ""
 
     def settle(self) -> bool:
         """Let walkers stick at the edge of the sites' enlarged neighbourhoods, while any can."""
         field, centres = self.field, self.cells.centres
-        least, most = (
-            0.62 * field.block,
-            0.62 * field.block + max(0.4 * field.block, self.cells.size),
-        )
+        least = _SEED_SPACING * field.block
+        most = least + max(_SEED_RING * field.block, self.cells.size)
         apart = self.cells.distances_to(centres[field.sites])
         # A site beside a street would put the next street a few steps from it.
-        room = field.open & (apart >= least) & (field.apart >= 0.25 * field.block)
+        room = field.open & (apart >= least) & (field.apart >= _SEED_TO_STREET * field.block)
         ring = room & (apart <= most)
         if not ring.any():
             field.sites += self.random.permutation(np.flatnonzero(room))[:1].tolist()
@@ -94,12 +104,12 @@ def wish_for(field: Field, lines: list[Floats]) -> None:
         moved = np.array([end if spot is None else spot.xyz[:2] for end, spot in zip(ends, spots)])
         loose = moved[[spot is None for spot in spots]]
         stub = (shapely.distance(edge, shapely.points(loose)) < 1e-3).any()
-        if np.hypot(*(moved[1] - moved[0])) > (1.5 * near if stub else network.snap):
+        if np.hypot(*(moved[1] - moved[0])) > (_SHORTEST_STUB * near if stub else network.snap):
             field.wishes.append(moved.tolist())
 
 
 def build_wishes(field: Field) -> None:
-    """Lay some of the wished-for streets that touch the network, or else lead it to the nearest."""
+    """Lay some of the pending streets that touch the network, or else lead it to the nearest."""
     network, ends = field.network, np.array(field.wishes).reshape(-1, 2, 2)
     if not len(ends):
         return
@@ -115,18 +125,20 @@ def build_wishes(field: Field) -> None:
         _build(field, ends[index])
     if not done:
         done = _lead_to(field, ends)
-    field.wishes = [wish for index, wish in enumerate(field.wishes) if index not in done]
+    field.wishes = [line for index, line in enumerate(field.wishes) if index not in done]
     field.survey()
 
 
 def _build(field: Field, ends: Floats) -> None:
     network, limit = field.network, _DETOUR * float(np.hypot(*(ends[1] - ends[0])))
-    clear = (1.6 if field.settings.pattern == "plan" else 1.2) * _NEAR * field.block
-    network.join(ends[0], ends[1], limit, clear=clear, joined=len(network) > 0)
+    clear = (
+        (_PLAN_CLEAR if field.settings.pattern == "plan" else _CLUSTER_CLEAR) * _NEAR * field.block
+    )
+    network.join(ends[0], ends[1], limit=limit, clear=clear, joined=len(network) > 0)
 
 
 def _lead_to(field: Field, ends: Floats) -> list[int]:
-    """Bring a street to the nearest wish that the ground allows. Returns the wishes to give up."""
+    """Bring a street to the nearest pending one that the ground allows. Returns those to drop."""
     from scipy.spatial import cKDTree
 
     network, drivable = field.network, field.drivable()

@@ -17,6 +17,18 @@ from ...streets.stage import StreetStage
 from .plots import PLOT, fronting
 from .settings import FieldSettings
 
+_LEAST_BLOCK = 3
+"""In cells, and in street widths: a street, and a plot on each side of the block."""
+_LEAST_DEPTH = 1.6
+"""In cells, from the centre line, so that a row of cells lies beyond the street's own."""
+_BLOCKS_A_WALKER = 16
+"""One walker a frame for so many blocks, so that zones of any size fill in about as many frames."""
+_OFF_AXIS_COST, _STEEP_END_COST = 0.6, 0.1
+"""In placing the ends of the first street, against 1 for each metre further out: a metre to the
+side, and steep ground as a share of the zone's length."""
+_PLOT_TOLL = 12.0
+"""A metre of street through a plot counts as so many metres more."""
+
 
 class Field(StreetStage[FieldSettings]):
     apart: Floats
@@ -41,11 +53,13 @@ class Field(StreetStage[FieldSettings]):
         if uses.street[self.plot_use]:
             problem = f"The 'plot use', '{settings.plot_use}', is of kind 'street'."
             raise InputError("", problem, "Name an open use, or leave it empty.")
-        self.block = max(settings.block_size, 3 * size, 3 * settings.street_width)
+        self.block = max(
+            settings.block_size, _LEAST_BLOCK * size, _LEAST_BLOCK * settings.street_width
+        )
         self.width = max(settings.plot_width, size)
-        self.depth = max(settings.plot_depth + settings.street_width / 2, 1.6 * size)
+        self.depth = max(settings.plot_depth + settings.street_width / 2, _LEAST_DEPTH * size)
         """From the centre line to the back of a plot."""
-        self.pace = max(2, round(self.outline.area / self.block**2 / 16))
+        self.pace = max(2, round(self.outline.area / self.block**2 / _BLOCKS_A_WALKER))
         """The walkers let go, or the streets laid, in a frame."""
         self.slope: Floats = self.plan.cells.conditions.get("slope", np.zeros(len(self.zone)))
         self.fit: Mask = self.open & (self.slope <= settings.max_plot_slope)
@@ -115,13 +129,13 @@ class Field(StreetStage[FieldSettings]):
         spread = local.T @ local + np.diag([1e-3 * (local**2).sum(), 0])
         aside, along = (local @ np.linalg.eigh(spread)[1]).T
         steep = self.slope[self.plan.cells.nearest(points)] > self.settings.max_street_gradient
-        loss = 0.6 * np.abs(aside) + 0.1 * np.ptp(along) * steep
+        loss = _OFF_AXIS_COST * np.abs(aside) + _STEEP_END_COST * np.ptp(along) * steep
         return [points[(way * along - loss).round(6).argmax()] for way in (1, -1)]
 
     def toll(self) -> Floats:
         """What keeps new streets off plots and buildings where there is another way."""
         taken = ((self.plot > 0) | self.plan.built) & ~self.network.cells
-        return 12.0 * taken
+        return _PLOT_TOLL * taken
 
     def survey(self) -> None:
         """Bring the distances and the plots up to date with the streets laid since last time."""

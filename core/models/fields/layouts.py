@@ -1,4 +1,4 @@
-"""The lines that the plan and cluster types wish for, before the ground has its say."""
+"""The ideal layouts of the plan and cluster types, before they are fitted to the terrain."""
 
 from __future__ import annotations
 
@@ -8,6 +8,22 @@ import shapely
 from ...arrays import Floats, Mask
 from ...geometry.shapes import Geometry, line_segments, parts, sides
 from ...scheme.plan import Plan
+
+_SQUARE_CELLS, _SQUARE_LINES = 0.9, 0.3
+"""How well sides must agree on two axes, from 0 to 1, to give the layout its angle. Cells must be
+truly square; streets and boundaries need only lean one way."""
+_SPLIT_LENGTHS, _SPLIT_PLACES = (1.15, 1.8), (0.33, 0.67)
+"""An irregular block is split if it is longer than a draw from the first range, in blocks, at a
+share drawn from the second. So blocks vary, and none is a sliver."""
+_CROSSROADS_PARTS = 6
+"""Two streets nearer than a block over this are brought into line."""
+_ROW_BLOCK = (2.6, 0.62)
+"""The length and depth of a block of rows, in blocks: long, and two plots deep."""
+_LONGEST_PIECE = 1.5
+"""In blocks. A line is laid in pieces, so that steep ground loses only a piece of it."""
+_WIDEST_JUNCTION = 1.5
+"""In shortest borders. Corners merge only within this, so that a chain of them does not
+collapse."""
 
 
 def grain(plan: Plan, zone: Mask, outline: Geometry) -> tuple[float, bool]:
@@ -25,7 +41,7 @@ def grain(plan: Plan, zone: Mask, outline: Geometry) -> tuple[float, bool]:
     ):
         moves = (end - start) @ np.array([1, 1j])
         mean = (np.abs(moves) * np.exp(4j * np.angle(moves))).sum()
-        if abs(mean) > (0.3 if number else 0.9) * np.abs(moves).sum():
+        if abs(mean) > (_SQUARE_LINES if number else _SQUARE_CELLS) * np.abs(moves).sum():
             return round(float(np.degrees(np.angle(mean)) / 4), 6), not number
     return 0.0, False
 
@@ -57,23 +73,27 @@ def planned(
             box = boxes.pop()
             extent = box[1] - box[0]
             axis = int(extent.argmax())
-            if extent[axis] > block * random.uniform(1.15, 1.8):
-                at = on_track(box[0, axis] + extent[axis] * random.uniform(0.33, 0.67), axis)
+            if extent[axis] > block * random.uniform(*_SPLIT_LENGTHS):
+                at = on_track(box[0, axis] + extent[axis] * random.uniform(*_SPLIT_PLACES), axis)
                 # Two streets that would just miss each other make a crossroads.
-                others = [cut[1] for cut in cuts if cut[0] == axis and abs(cut[1] - at) < block / 6]
+                others = [
+                    cut[1]
+                    for cut in cuts
+                    if cut[0] == axis and abs(cut[1] - at) < block / _CROSSROADS_PARTS
+                ]
                 at = others[0] if others else at
                 if box[0, axis] < at < box[1, axis]:
                     cuts.append((axis, at, box[0, 1 - axis], box[1, 1 - axis]))
                     boxes += [box.copy(), box.copy()]
                     boxes[-2][1, axis] = boxes[-1][0, axis] = at
     else:
-        for axis, share in enumerate((2.6, 0.62) if layout == "rows" else (1.0, 1.0)):
+        for axis, share in enumerate(_ROW_BLOCK if layout == "rows" else (1.0, 1.0)):
             count = max(2, round((high - low)[axis] / (share * block)))
             marks = np.linspace(low[axis], high[axis], count + 1)[1:-1]
             cuts += [(axis, on_track(at, axis), low[1 - axis], high[1 - axis]) for at in marks]
     ends = np.array([np.roll([[at, a], [at, b]], axis, 1) for axis, at, a, b in cuts])
     noded = shapely.union_all(shapely.linestrings(ends.reshape(-1, 2, 2)))
-    noded = shapely.segmentize(noded, 1.5 * block)
+    noded = shapely.segmentize(noded, _LONGEST_PIECE * block)
     noded = shapely.linestrings(np.stack(line_segments(parts(noded, 1))[:2], axis=1))
     return _within(shapely.transform(noded, lambda xy: xy @ axes + corners[0]), outline)
 
@@ -89,7 +109,7 @@ def borders(sites: Floats, outline: Geometry, shortest: float) -> list[Floats]:
     lengths = np.hypot(*(corners[pairs[:, 0]] - corners[pairs[:, 1]]).T)
     for one, other in pairs[np.argsort(lengths, kind="stable")][: (lengths < shortest).sum()]:
         both = (group == group[one]) | (group == group[other])
-        if np.ptp(corners[both], axis=0).max() < 1.5 * shortest:
+        if np.ptp(corners[both], axis=0).max() < _WIDEST_JUNCTION * shortest:
             group[both] = group[one]
     sums = np.stack([np.bincount(group, axis) for axis in corners.T], axis=1)
     places = sums / np.maximum(np.bincount(group), 1)[:, None]

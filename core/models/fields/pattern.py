@@ -7,6 +7,9 @@ from abc import ABC, abstractmethod
 from ...arrays import Floats
 from .field import Field
 
+HALF_BLOCK = 0.55
+"""In blocks: a little over half, so that the plots from both sides fill a block."""
+
 
 class Pattern(ABC):
     """It keeps no state of its own, so that a run can be saved, or change its type half way."""

@@ -9,6 +9,31 @@ from ...streets.lines import point_at, unit
 from .pattern import Pattern
 from .plots import widen
 
+_HEADING_SPAN = 5
+"""In metres, each way. A street's direction is taken over this length, which hides small kinks."""
+_SLACK = 0.3
+"""In cells. A plot reaches this far past its walker's centre, so that it surely holds that cell."""
+_SMALLEST_PLOT = 0.5
+"""As a share of the set size. Smaller scraps are left."""
+_LEAST_FRONTAGE, _DEEPEST_PLOT = 1.2, 3
+"""Plots that widen start at least so many cells apart, so not side by side, and grow to so many
+times the set depth."""
+_ROOM_FOR_PLOT = 0.7
+"""A new way must end this share of a plot's side behind the plots of the other streets."""
+_LONGEST_WAY, _TOLL_RELIEF = 12, 6
+"""A way to a back plot may cost this many blocks. It must pass among plots, so their toll is
+divided by this."""
+_COURT_DEPTHS, _COURT_CELLS, _HOUSES_CELLS = 0.55, 0.6, 1.3
+"""A courtyard's radius in plot depths. On coarse cells, it and the ring of houses round it are at
+least so many cells, so that neither vanishes."""
+_NUCLEI_GAP = 0.8
+"""In blocks: the open land between two nuclei, which keeps them distinct."""
+_FROM_RIM, _FROM_STREET = 0.7, 1.25
+"""In its own radii: a nucleus lies mostly inside the zone, and clear of the street, with a
+drive."""
+_WALKERS_A_NUCLEUS = 8
+"""A nucleus takes far more land than a plot, so one walker stands for so many."""
+
 
 class Settled(Pattern):
     def joined(self, cell: int, wanted: Mask) -> Ints:
@@ -34,12 +59,14 @@ class Settled(Pattern):
         if found is None:
             return np.array([cell])
         path = self.network.path(*found[:2])
-        along = unit(point_at(path, found[2] + 5) - point_at(path, found[2] - 5))
+        along = unit(
+            point_at(path, found[2] + _HEADING_SPAN) - point_at(path, found[2] - _HEADING_SPAN)
+        )
         offset = (centres - centres[cell]) @ along
         depth = field.apart <= max(field.depth, field.apart[cell])
         near = field.free & depth & (self.from_cell(cell) <= field.depth + field.width)
-        slack = 0.3 * self.cells.size
-        # As in Tetris, it slides along the street to where it fits best.
+        slack = _SLACK * self.cells.size
+        # It slides along the street to where it fits best.
         starts = (-slack, -field.width / 2, slack - field.width)
         fits = [
             self.joined(cell, near & (offset >= at) & (offset < at + field.width)) for at in starts
@@ -48,7 +75,7 @@ class Settled(Pattern):
 
     def is_enough(self, cells: Ints) -> bool:
         wanted = self.field.width * self.settings.plot_depth
-        return bool(len(cells) and self.cells.areas[cells].sum() >= 0.5 * wanted)
+        return bool(len(cells) and self.cells.areas[cells].sum() >= _SMALLEST_PLOT * wanted)
 
 
 class Highwayman(Settled):
@@ -61,7 +88,9 @@ class Highwayman(Settled):
         for cell in walkers:
             if widening and not field.spent[cell]:
                 field.take([cell])
-                field.spent |= self.from_cell(cell) < max(field.width, 1.2 * self.cells.size)
+                field.spent |= self.from_cell(cell) < max(
+                    field.width, _LEAST_FRONTAGE * self.cells.size
+                )
             elif not widening:
                 plot = self.roadside(cell)
                 field.spent[cell] = True
@@ -72,7 +101,7 @@ class Highwayman(Settled):
         if not widening:
             return "the frontage of every street is taken"
         plot = np.where(field.own, field.plot, 0)
-        grew = widen(self.cells, plot, field.free & (field.apart <= 3 * field.depth))
+        grew = widen(self.cells, plot, field.free & (field.apart <= _DEEPEST_PLOT * field.depth))
         field.own |= plot > 0
         field.plot[field.own] = plot[field.own]
         return "" if grew else "the plots can widen no further"
@@ -102,11 +131,11 @@ class Hinterland(Settled):
         room = np.flatnonzero(field.free & (reach <= side + self.cells.size))
         far = int(room[field.apart[room].argmax()])
         point = self.cells.centres[far]
-        crowded = self.network.spot(point, field.depth + 0.7 * side, 0) is not None
-        limit = 12 * field.block
+        crowded = self.network.spot(point, field.depth + _ROOM_FOR_PLOT * side, 0) is not None
+        limit = _LONGEST_WAY * field.block
         node = None
         if not crowded:
-            node = self.network.connect(point, limit=limit, toll=field.toll() / 6)
+            node = self.network.connect(point, limit=limit, toll=field.toll() / _TOLL_RELIEF)
         if node is None:
             field.spent |= reach <= side / 2
             return
@@ -123,13 +152,16 @@ class Nucleus(Settled):
 
     def step(self) -> str:
         field, centres = self.field, self.cells.centres
-        court = max(0.55 * self.settings.plot_depth, 0.6 * self.cells.size)
-        radius = court + max(self.settings.plot_depth, 1.3 * self.cells.size)
-        spacing = 2 * radius + 0.8 * field.block
+        court = max(_COURT_DEPTHS * self.settings.plot_depth, _COURT_CELLS * self.cells.size)
+        radius = court + max(self.settings.plot_depth, _HOUSES_CELLS * self.cells.size)
+        spacing = 2 * radius + _NUCLEI_GAP * field.block
         apart = self.cells.distances_to(centres[field.sites])
         from_rim = self.cells.distances_to(centres[field.walkers.edge])
-        room = field.free & (apart >= spacing + 1e-6) & (from_rim >= 0.7 * radius)
-        walkers = self.stuck(1.0 * (room & (field.apart >= 1.25 * radius)), 1 + field.pace // 8)
+        room = field.free & (apart >= spacing + 1e-6) & (from_rim >= _FROM_RIM * radius)
+        walkers = self.stuck(
+            1.0 * (room & (field.apart >= _FROM_STREET * radius)),
+            1 + field.pace // _WALKERS_A_NUCLEUS,
+        )
         for cell in walkers:
             reach = self.from_cell(cell)
             if (reach[field.sites] < spacing).any() or not field.free[cell]:

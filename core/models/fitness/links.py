@@ -12,9 +12,13 @@ from ...scheme.plan import Plan
 SLOPE_SLOTS = ("uphill", "downhill", "along contour")
 """The slots of slope links. One more holds the links that are none of these."""
 _SLOPE_CONE = 30.0
+"""In degrees, each side of the fall line or the contour. The cones leave a gap between them."""
 _LEAST_SLOPE = 1.0
+"""In %. Flatter ground has no uphill."""
 _FACING_ANGLE = 140.0
+"""In degrees. Two neighbours this far round a cell face each other: on hexagons, only opposites."""
 _CHUNK = 1 << 15
+"""About how many links are added up at once, which keeps the arrays small."""
 
 
 class Links(NamedTuple):

@@ -85,7 +85,7 @@ class Fitness(Stage[FitnessSettings]):
         self.roses = rose_table(plan.uses, self.rules.of(RosePush))
         self.neighbours = NeighbourLayer(self.around, self.roses, self.rules.of(Relation))
         self.clusters = ClusterLayer(self.around, self.roses, self.rules.of(Cluster))
-        self._liking: Floats | None = None
+        self._site_fitness: Floats | None = None
         self._rows = np.arange(len(plan.cells)) * len(plan.uses)
 
     def start(self) -> None:
@@ -103,11 +103,13 @@ class Fitness(Stage[FitnessSettings]):
     def gather(self) -> None:
         """Add the three layers to what is remembered of the fitness."""
         use = self.plan.use
-        if self._liking is None:
-            self._liking = self.site + self.settings.variation * self.use_variation
+        if self._site_fitness is None:
+            self._site_fitness = self.site + self.settings.variation * self.use_variation
         self.fitness *= self.settings.memory
         always = self.settings.site_when_on == 1
-        self.fitness += self._liking if always else self._liking * self._site_weight()[:, None]
+        self.fitness += (
+            self._site_fitness if always else self._site_fitness * self._site_weight()[:, None]
+        )
         self.fitness += self.neighbours.fitness(use)
         self.fitness += self.clusters.fitness(use, self.age)
 
@@ -143,10 +145,10 @@ class Fitness(Stage[FitnessSettings]):
         return np.where(self.plan.use == OFF, 1.0, self.settings.site_when_on)
 
     def typological_links(self, roses: Floats) -> tuple[int, float]:
-        """The times a building stands where a rose asks for it, and the mean over all shuffles.
+        """How often a building stands where a rose asks for it, here and in a random layout.
 
-        A link is a pair of neighbours, one of them built, whose petal is positive. A shuffle deals
-        the same uses, and the same off cells, out over all the cells.
+        A link is a pair of neighbours, one of them built, whose petal is positive. The second
+        figure is the mean over all layouts of the same uses and the same number of off cells.
         """
         use, links = self.plan.use, self.around.links("compass", 1)
         asks = np.pad(roses > 0, ((0, 0), (0, 0), (0, 1))) & self.plan.uses.built

@@ -21,6 +21,9 @@ from ..rules.seeds import SEEDS_HELP, read_seeds, sow
 ARRIVAL = "arrival"
 _MOST_LOST = 20
 """It ends after this many walkers in a row have found nowhere to stick."""
+_FEWEST_PARTICLES, _FIRST_FITTED, _SIZES_FITTED = 100, 20, 40
+"""For the dimension: the least aggregate that gives a steady fit, the size from which it is fitted,
+since the first particles only show the grid, and how many sizes are taken."""
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,14 @@ class AggregateSettings:
 
 
 def growth_dimension(points: Floats, arrival: Floats) -> float | None:
-    """The power of its radius of gyration that an aggregate's size follows as it grows.
+    """An aggregate's fractal dimension, from how its radius of gyration rises as it grows.
 
-    It is fitted from the 20th particle on. None for an aggregate of under 100.
+    None for an aggregate that is too small to tell.
     """
-    if len(points) < 100:
+    if len(points) < _FEWEST_PARTICLES:
         return None
     points = points[np.argsort(arrival, kind="stable")] - points[0]
-    sizes = np.unique(np.geomspace(20, len(points), 40).astype(int))
+    sizes = np.unique(np.geomspace(_FIRST_FITTED, len(points), _SIZES_FITTED).astype(int))
     radii = [np.sqrt(points[:size].var(axis=0).sum()) for size in sizes]
     return round(float(np.polyfit(np.log(radii), np.log(sizes), 1)[0]), 3)
 

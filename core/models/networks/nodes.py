@@ -14,6 +14,10 @@ from ...streets.stage import StreetStage, ZonedStreetSettings
 
 _RING = 1.42
 """Candidates lie up to this many spacings from a node: the paper's second ring of cells."""
+_LONGEST_STREET = 5
+"""To a new node, in spacings: room for a hairpin, but not for a way round a hill."""
+_LINK_RADIUS = 1.6
+"""The usual one, in spacings: just beyond the ring in which new nodes lie."""
 
 
 @dataclass(frozen=True)
@@ -79,10 +83,14 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
         spacing, radius = settings.node_spacing, settings.link_radius
         while (candidates := self.candidates()).any():
             cell = self.choose(candidates)
-            node = network.connect(self.plan.cells.centres[cell], to_node=True, limit=5 * spacing)
+            node = network.connect(
+                self.plan.cells.centres[cell], to_node=True, limit=_LONGEST_STREET * spacing
+            )
             self.node_tried[cell] = True
             if node is not None:
-                network.link(node, 1.6 * spacing if radius is None else radius, settings.mesh_size)
+                network.link(
+                    node, _LINK_RADIUS * spacing if radius is None else radius, settings.mesh_size
+                )
                 return
         self.ended = "there is no room for another node that a street can reach"
 

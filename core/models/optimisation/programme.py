@@ -20,6 +20,11 @@ _CROSSED = 0.6
 """The share of children that have two parents."""
 _NEARBY = 12
 """Half of all mutations swap a use with one of so many nearest buildings."""
+_LAST_SWAP = 0.6
+"""The chance that a mutation stops after each swap. Most are small, and a few leave a dead end."""
+_FAR_PARTS = 3
+"""The usual 'far distance' is the buildings' extent over this, so that it can be met inside the
+site."""
 
 
 @dataclass(frozen=True)
@@ -80,19 +85,21 @@ class Programme(Stage[ProgrammeSettings]):
         affinities = {**{(other, one): a for (one, other), a in given.items()}, **given}
         anchors = {use: plan.cells.centres[(plan.use == use) & ~free] for use, _ in affinities}
         extent = np.hypot(*np.ptp(self.points, axis=0)) if len(self.cells) else 0.0
-        far = settings.far_distance or float(extent) / 3
-        self.deviation = Deviation(self.points, self.counts, anchors, affinities, far)
+        far = settings.far_distance or float(extent) / _FAR_PARTS
+        self.deviation = Deviation(
+            self.points, self.counts, anchors=anchors, affinities=affinities, far=far
+        )
         self._costs: Floats | None = None
         self._nearby: Ints | None = None
 
     def start(self) -> None:
-        self._found(self.random.permutation(self.genes))
+        self._first_generation(self.random.permutation(self.genes))
         self.starting_deviation = float(self.deviation.of(self.layouts).mean())
         self._select(self.layouts, self.deviation.of(self.layouts))
 
     def step(self) -> None:
         if self.layouts_checksum != self.checksum:
-            self._found(self._repaired(self.plan.use[self.cells]))
+            self._first_generation(self._repaired(self.plan.use[self.cells]))
         costs = self.deviation.of(self.layouts) if self._costs is None else self._costs
         if len(self.counts) < 2 or not self.deviation.affinities:
             self._select(self.layouts, costs)
@@ -118,7 +125,7 @@ class Programme(Stage[ProgrammeSettings]):
     def _mutated(self, layout: Ints) -> Ints:
         """Swap the uses of two buildings, once or a few times. A rare use moves as often as any."""
         random, uses = self.random, list(self.counts)
-        for _ in range(random.geometric(0.6)):
+        for _ in range(random.geometric(_LAST_SWAP)):
             use = uses[random.integers(len(uses))]
             own = np.flatnonzero(layout == use)
             one = own[random.integers(len(own))]
@@ -155,7 +162,7 @@ class Programme(Stage[ProgrammeSettings]):
         plan.set_storeys(bare, plan.uses.storeys[plan.use[bare]])
         plan.use[self.cells] = self.layouts[0]
 
-    def _found(self, first: Ints) -> None:
+    def _first_generation(self, first: Ints) -> None:
         shuffles = (self.random.permutation(first) for _ in range(self.settings.population - 1))
         self.layouts, self.layouts_checksum, self._costs = (
             np.array([first, *shuffles]),

@@ -20,6 +20,7 @@ from ..rules.rows import NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, Vicinity
 
 _NOTHING = -1
 _CLOSE_ENOUGH = 0.05
+"""If the built share differs more from the target's mean, the designer is warned."""
 _WANDER = 0.3
 """The spread of a termite's turn in one frame, in radians."""
 
@@ -81,6 +82,7 @@ class Termites(Stage[TermiteSettings]):
     carried_cells: Ints
     """The cell of the building that each termite means to move."""
     frames_searched: Ints
+    """How long each termite has looked for a place for its building."""
 
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses

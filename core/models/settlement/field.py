@@ -6,9 +6,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from .groups import Groups
-from .settings import SettlementSettings
+from .settings import PAPER_CELLS, SettlementSettings
 
-PAPER_CELLS = 150 * 180
+_SAMPLES_EACH = 64
+"""For each value wanted: enough that few others pass the sample's best. It affects only speed."""
 
 
 def next_potential(groups: Groups, potential: Floats, settled: Mask, diffusion: int) -> Floats:
@@ -49,6 +50,6 @@ def highest(values: Floats, count: int) -> Ints:
     if count >= len(values):
         return np.argsort(-values, kind="stable")
     # What falls short of the best few of a sample cannot be among the best few of all.
-    sample = values[:: max(1, len(values) // (64 * count))]
+    sample = values[:: max(1, len(values) // (_SAMPLES_EACH * count))]
     best = np.flatnonzero(values >= np.partition(sample, -count)[-count])
     return best[np.argsort(-values[best], kind="stable")[:count]]

@@ -9,6 +9,8 @@ from ...arrays import Floats, Ints, Mask
 from ...site.tessellation import Tessellation
 
 _GROUP = 9
+_ROUNDING_PASSES = 3
+"""Of k-means. A few make the groups compact, and keep their sizes near nine."""
 
 
 class Groups:
@@ -83,7 +85,7 @@ def _compact(points: Floats) -> Ints:
         along = points[cells, np.ptp(points[cells], axis=0).argmax()]
         cells, cut = cells[np.argsort(along, kind="stable")], len(cells) * (wanted // 2) // wanted
         waiting += [cells[cut:], cells[:cut]]
-    for _ in range(3):
+    for _ in range(_ROUNDING_PASSES):
         nearest = cKDTree(_middles(points, group)).query(points)[1]
         group = np.unique(nearest, return_inverse=True)[1]
     return group

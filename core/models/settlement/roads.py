@@ -10,6 +10,9 @@ from ...streets.network import Network
 from .groups import Groups
 from .settings import SettlementSettings
 
+_NODE_SPACING = 6
+"""In cells, along the site's own roads: two groups, as near as the model puts its own nodes."""
+
 
 class Roads:
     """A street network, and which groups have its nodes. It keeps no state but the plan's graph."""
@@ -32,7 +35,7 @@ class Roads:
     def start(self, wanted: Mask) -> None:
         """Take in the site's roads. With none, put the nucleus amid the ``wanted`` cells."""
         network, cells = self.network, self.plan.cells
-        network.start(spacing=6 * cells.size)
+        network.start(spacing=_NODE_SPACING * cells.size)
         network.unite()
         if not len(network):
             usable = wanted & network.ground.is_open(cells.centres)

@@ -9,6 +9,15 @@ from ...limits import MOST_FRAMES
 from ...settings.declaration import setting
 from ...streets.ground import StreetSettings
 
+PAPER_CELLS = 150 * 180
+"""The size of the paper's grid."""
+_PAPER_RATE = 5
+"""The cells that the paper settles in a frame."""
+_TAU_WITH_FORCES, _TAU_WITH_POTENTIAL = 1.0, 50.0
+"""The usual τ under each preference."""
+_CLUSTER_RADIUS, _INTERLINK_RADIUS = 6.5, 9.5
+"""The usual r under each kind of growth, in cells."""
+
 
 @dataclass(frozen=True)
 class _Growth:
@@ -88,15 +97,15 @@ class SettlementSettings(StreetSettings, _Growth):
 
     def rate(self, cells: int) -> int:
         """The paper settles 5 of its 27,000 cells in a frame, which would carpet a small site."""
-        return self.growth_rate or min(5, math.ceil(5 * cells / 27_000))
+        return self.growth_rate or min(_PAPER_RATE, math.ceil(_PAPER_RATE * cells / PAPER_CELLS))
 
     @property
     def tau(self) -> float:
-        usual = 1.0 if self.preference == "forces" else 50.0
+        usual = _TAU_WITH_FORCES if self.preference == "forces" else _TAU_WITH_POTENTIAL
         return usual if self.noise is None else self.noise
 
     @property
     def radius(self) -> float:
         """In cells. Interlink sets its nodes farther apart, so it must look farther."""
-        usual = 6.5 if self.growth == "cluster" else 9.5
+        usual = _CLUSTER_RADIUS if self.growth == "cluster" else _INTERLINK_RADIUS
         return usual if self.link_radius is None else self.link_radius

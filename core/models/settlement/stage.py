@@ -24,6 +24,10 @@ from .settings import SettlementSettings
 
 _STEADY = 1e-5
 """A potential that moves by less than this in a frame will pass no further threshold."""
+_CLUSTER_FRAMES = 3
+"""On a site with no road, the frames of the cluster model that give the first roads."""
+_MEASURED_NODES = 400
+"""Connectivity is measured from at most so many nodes, to bound its time."""
 
 
 class Settlement(Stage[SettlementSettings]):
@@ -82,7 +86,7 @@ class Settlement(Stage[SettlementSettings]):
     def follows_houses(self) -> bool:
         """Whether this is a frame of the cluster model, with which interlink also begins."""
         first = self.settings.cluster_frames
-        first = (0 if self.had_roads else 3) if first is None else first
+        first = (0 if self.had_roads else _CLUSTER_FRAMES) if first is None else first
         return self.settings.growth == "cluster" or self.frame < first
 
     def survey(self) -> None:
@@ -125,11 +129,11 @@ class Settlement(Stage[SettlementSettings]):
     def choose(self, candidates: Mask) -> Ints:
         """Equations 6 and 20: the candidates that are liked best, chance included."""
         settings, cells = self.settings, np.flatnonzero(candidates)
-        liking = noise(len(cells), len(candidates), settings, self.random)
-        liking += self.liking()[self.groups.of[cells]]
-        return cells[highest(liking, settings.rate(len(candidates)))]
+        attraction = noise(len(cells), len(candidates), settings, self.random)
+        attraction += self.attraction()[self.groups.of[cells]]
+        return cells[highest(attraction, settings.rate(len(candidates)))]
 
-    def liking(self) -> Floats:
+    def attraction(self) -> Floats:
         forces = self.settings.preference == "forces"
         return resulting_force(self.potential, self.settings) if forces else self.potential
 
@@ -177,7 +181,7 @@ class Settlement(Stage[SettlementSettings]):
     def figures(self) -> dict[str, Any]:
         plan, groups = self.plan, self.groups
         sizes, counts = cluster_sizes(plan.cells, plan.built), groups.counts(plan.built)
-        lengths = mean_lengths(plan.streets, most=400) if plan.streets else {}
+        lengths = mean_lengths(plan.streets, most=_MEASURED_NODES) if plan.streets else {}
         at_nodes = self.potential[self.roads.groups_of(list(lengths))]
         return {
             "settled_cells": int(counts.sum()),

@@ -19,6 +19,13 @@ _GIVING_WAY = 20.0
 _AMOUNTS = ("far", "dwellings", "coverage")
 _INSIDE = 0.015
 """A limit is aimed at from this share inside it, since whole cells and storeys never add up."""
+_ALL_LAND_COST, _ALL_FLOOR_COST = 0.01, 0.6
+"""What it costs to scale all uses together, against 1 for each use alone. Both are less, so that
+the uses keep their proportions."""
+_OVERFULL_COST = 1e6
+"""Of asking for more ground than there is: above any line of the brief."""
+_LOST_FLOOR_COST = 3 * _GIVING_WAY
+"""Where the brief asks for no amount, floor area is not given up to meet a share."""
 
 
 class Room(NamedTuple):
@@ -28,7 +35,7 @@ class Room(NamedTuple):
     least_land: Floats
     most_land: Floats
     storeys: Floats
-    """The mean that it would like."""
+    """The mean that it prefers."""
     most_storeys: Floats
     crowding: Floats
     """The share of the free ground that a m² more of its land takes."""
@@ -39,9 +46,9 @@ class Goals(NamedTuple):
     floor: Floats
 
 
-def nearest_goals(plan: Plan, lines: Sequence[BriefLine], room: Room, stiff: float) -> Goals:
+def nearest_goals(plan: Plan, lines: Sequence[BriefLine], room: Room, storey_cost: float) -> Goals:
     """Limits on shares that cannot all hold would stop all building, so they give way."""
-    goals = _solve(plan, lines, room, stiff, firm=True)
+    goals = _solve(plan, lines, room, storey_cost, firm=True)
     limits = [line for line in lines if line.aim != "target" and is_of_floor(line, plan)]
     for line in limits:
         over = (
@@ -49,36 +56,40 @@ def nearest_goals(plan: Plan, lines: Sequence[BriefLine], room: Room, stiff: flo
             - line.value
         )
         if goals.floor.sum() < 1 or (over if line.aim == "max" else -over) > 1e-6:
-            return _solve(plan, lines, room, stiff, firm=False)
+            return _solve(plan, lines, room, storey_cost, firm=False)
     return goals
 
 
-def _solve(plan: Plan, lines: Sequence[BriefLine], room: Room, stiff: float, firm: bool) -> Goals:
+def _solve(
+    plan: Plan, lines: Sequence[BriefLine], room: Room, storey_cost: float, firm: bool
+) -> Goals:
     """A linear programme: the least miss, and then the least change in the uses' proportions.
 
     Its unknowns are each use's land and floor, as shares of the site, and two factors by which all
-    land, or all floor, may change at little cost. A change of storeys costs ``stiff`` times as much
-    as one of land.
+    land, or all floor, may change at little cost. A change of storeys costs ``storey_cost`` times
+    as much as one of land.
     """
     from scipy.optimize import linprog
 
     site, count, built = plan.cells.areas.sum(), len(plan.uses), plan.uses.built[:-1]
     unit = np.eye(2 * count + 2)
-    land, floor, (spread, rise) = unit[:count], unit[count:-2], unit[-2:]
-    has, liked = room.land / site, room.storeys * built
+    land, floor, (land_factor, floor_factor) = unit[:count], unit[count:-2], unit[-2:]
+    has, preferred = room.land / site, room.storeys * built
     soft: list[tuple[Floats, float, float]] = []  # row · x ≤ bound, or else pay the weight
 
     def near(row: Floats, value: float, weight: float) -> None:
         soft.extend([(row, value, weight), (-row, -value, weight)])
 
     for use in range(count):
-        near(land[use] - built[use] * has[use] * spread, ~built[use] * has[use], 1.0)
-        near(floor[use] - liked[use] * (land[use] + has[use] * rise), 0.0, stiff)
-    near(spread, 1.0, 0.01 * has[built].sum() + 1e-6)
-    near(rise, 0.0, 0.6 * stiff * float(liked @ has) + 1e-6)
-    soft.append((room.crowding @ land * site, 1 + float(room.crowding @ room.least_land), 1e6))
+        near(land[use] - built[use] * has[use] * land_factor, ~built[use] * has[use], 1.0)
+        near(floor[use] - preferred[use] * (land[use] + has[use] * floor_factor), 0.0, storey_cost)
+    near(land_factor, 1.0, _ALL_LAND_COST * has[built].sum() + 1e-6)
+    near(floor_factor, 0.0, _ALL_FLOOR_COST * storey_cost * float(preferred @ has) + 1e-6)
+    soft.append(
+        (room.crowding @ land * site, 1 + float(room.crowding @ room.least_land), _OVERFULL_COST)
+    )
     if not any(line.quantity in _AMOUNTS and line.aim != "max" for line in lines):
-        soft.append((-floor.sum(axis=0), -float(liked @ has), 3 * _GIVING_WAY))
+        soft.append((-floor.sum(axis=0), -float(preferred @ has), _LOST_FLOOR_COST))
     for line in lines:
         if (form := _linear(plan, line, land, floor)) is not None:
             (row, whole, scale), weight = form, _WEIGHTS[line.aim]
@@ -103,7 +114,7 @@ def _solve(plan: Plan, lines: Sequence[BriefLine], room: Room, stiff: float, fir
         ],
     )
     if found.x is None:
-        return Goals(room.land, room.land * liked)
+        return Goals(room.land, room.land * preferred)
     return Goals(found.x[:count] * site, found.x[count : 2 * count] * site)
 
 

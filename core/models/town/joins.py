@@ -14,11 +14,52 @@ from ...streets.network import Network
 from .tracer import STEP, Tracer
 from .ways import Ways, boundary_gates
 
+_RAMP_PER_LENGTH, _RAMP_SPACINGS = 0.9, 1.2
+"""A terrace is worth a ramp of this share of its own length, and so many spacings more."""
+_SECOND_RAMP_SPACINGS, _SECOND_RAMP_PER_LENGTH = 1.5, 0.3
+"""The same for a ramp at its other end, which only saves a dead end."""
+_RUN_ON = 1.2
+"""A terrace runs straight on to a street within this many spacings: the next one, but no
+further."""
+_BESIDE_TERRACE, _BESIDE_TOLL = 0.4, 3.0
+"""A ramp within this many spacings of its own terrace pays this toll, lest it double back along it.
+A toll is the metres more that a metre counts as."""
+_RAMP_SEARCH = 4
+"""The search for a ramp goes to this many times its greatest length, since costs include tolls."""
+_CROWDING_REACH, _CROWDING_TOLL = 0.6, 2
+"""The toll beside a street, which falls to nothing at this many spacings, where buildings fit."""
+_BARRED_TOLL, _GREEN_TOLL = 0.5, 3
+"""Land that is barred to buildings is crossed if that is much shorter, and the green hardly
+ever."""
+_ON_STREET = 0.5
+"""A point this near a centre line, in metres, is on that street, and takes its level."""
+_APPROACH_STEPS, _ARRIVING_CLEAR, _LEAVING_CLEAR = 4, 2.2, 3
+"""So many steps from a junction, a street must be at least so many steps from the others. That
+rules out sharp junctions."""
+_SEARCH_WAYS_ROUND, _SEARCH_SPACINGS = 3, 7
+"""Distances by street are found up to this sum. Any further way round is long enough."""
+_CUT_SPAN, _STRAIGHT_CUT, _WINDING_CUT = 2.5, 2, 5.5
+"""In spacings: how far off a short cut's other end may be, its length if it follows the cells, and
+its cost if it must wind. Beyond these it is no longer a cross street."""
+_LEAST_SAVING, _CUT_CLEAR = 0.85, 0.5
+"""A straight short cut saves this share of the way round, and keeps so many spacings from the side
+of other streets."""
+_WINDING_SAVING, _WINDING_PER_LENGTH = 2.2, 2.5
+"""A winding short cut takes more land, so it must replace a way of this many ways round, and so
+many times its own least length."""
+_GATE_HEIGHT_COST = 4
+"""A metre of height counts as this many of distance, so that the way out leads downhill."""
+_GATE_STRIDE, _GATES_TRIED = 5, 6
+"""Only every so many gates are tried, since neighbours fail alike, and only so many in all."""
+_TOO_NEAR, _LONGEST_NEAR = 0.3, 1.1
+"""In spacings: no building fits between streets this near, so a way may be so for only this
+long."""
+
 
 class Joins:
     """Lays at most one street, against the network as it stood when this was made.
 
-    Streets would rather keep to ``allowed`` cells, and go round those of the ``green``.
+    Streets prefer ``allowed`` cells, and go round those of the ``green``.
     """
 
     def __init__(
@@ -37,11 +78,15 @@ class Joins:
         if not len(network):
             return bool(network.lay(line))
         length = float(chainage(line)[-1])
-        limit = np.inf if first else 0.9 * length + 1.2 * spacing
+        limit = np.inf if first else _RAMP_PER_LENGTH * length + _RAMP_SPACINGS * spacing
         back, on = (self._ramp(end, limit) for end in (line[::-1], line))
         ramps = sorted((len(r), n) for n, r in enumerate((back, on)) if len(r))
         choices = [(back, line[:0]) if n == 0 else (line[:0], on) for _, n in ramps]
-        if len(ramps) == 2 and ramps[1][0] * STEP <= 1.5 * spacing + 0.3 * length:
+        if (
+            len(ramps) == 2
+            and ramps[1][0] * STEP
+            <= _SECOND_RAMP_SPACINGS * spacing + _SECOND_RAMP_PER_LENGTH * length
+        ):
             choices.insert(0, (back, on))
         for before, after in choices:
             if self._lay_eased(np.vstack([before[:0:-1], line, after[1:]])):
@@ -53,13 +98,13 @@ class Joins:
         from scipy.spatial import cKDTree
 
         network, spacing, centres = self.network, self.spacing, self.plan.cells.centres
-        if len(straight_on := self._run_on(line[-1], line[-1] - line[-2], 1.2 * spacing)):
+        if len(straight_on := self._run_on(line[-1], line[-1] - line[-2], _RUN_ON * spacing)):
             return straight_on
         to_line, nearest = cKDTree(line).query(centres, distance_upper_bound=spacing)
-        beside = (to_line < 0.4 * spacing) & (nearest < len(line) - 2)
-        toll = self._toll() + 3.0 * beside
+        beside = (to_line < _BESIDE_TERRACE * spacing) & (nearest < len(line) - 2)
+        toll = self._toll() + _BESIDE_TOLL * beside
         start = network.ground.terrain.lift(line[-1])
-        for way in network.router.ways(start, self.ways.points, 4 * limit, toll):
+        for way in network.router.ways(start, self.ways.points, _RAMP_SEARCH * limit, toll):
             whole = np.vstack([line, way[1:]])
             if chainage(way)[-1] > limit or (len(hairpins(whole)) > 1 and np.isfinite(limit)):
                 break
@@ -71,8 +116,13 @@ class Joins:
 
     def _toll(self) -> Floats:
         """A new street keeps from the side of the others, and from land that is to stay open."""
-        crowding = np.clip(1 - self.ways.from_cells / (0.6 * self.spacing), 0, 1)
-        return 2 * crowding + 0.5 * ~self.allowed + self.plan.cells.on_rim + 3 * self.green
+        crowding = np.clip(1 - self.ways.from_cells / (_CROWDING_REACH * self.spacing), 0, 1)
+        return (
+            _CROWDING_TOLL * crowding
+            + _BARRED_TOLL * ~self.allowed
+            + self.plan.cells.on_rim
+            + _GREEN_TOLL * self.green
+        )
 
     def _run_on(self, point: Floats, heading: Floats, reach: float) -> Floats:
         """The grain's own way from a point to the next street, if it comes there squarely."""
@@ -85,14 +135,17 @@ class Joins:
             return line[:0]
         end = shapely.get_coordinates(shapely.LineString(line).interpolate(met[0]))[0]
         line = np.vstack([line[chainage(line) < met[0] - 1], end])
-        spots = [network.spot(place, 0.5, 0.0) for place in (point, end)]
+        spots = [network.spot(place, _ON_STREET, 0.0) for place in (point, end)]
         levels = [spot and spot.xyz[2] for spot in spots]
-        square = len(line) < 5 or self.ways.tree.query(line[-5])[0] > 2.2 * STEP
+        square = (
+            len(line) <= _APPROACH_STEPS
+            or self.ways.tree.query(line[-1 - _APPROACH_STEPS])[0] > _ARRIVING_CLEAR * STEP
+        )
         return line if square and network.ground.allows(line, *levels) else line[:0]
 
     def _lay_eased(self, line: Floats) -> bool:
         network = self.network
-        spots = [network.spot(line[end], 0.5, 0.0) for end in (0, -1)]
+        spots = [network.spot(line[end], _ON_STREET, 0.0) for end in (0, -1)]
         eased = Easing(network.ground, *(spot.xyz[2] if spot else None for spot in spots)).of(line)
         return bool(network.lay(eased) or network.lay(line))
 
@@ -100,23 +153,38 @@ class Joins:
         """Lay a street from the one at a cell to another, if it saves about ``way_round`` m."""
         network, ways, spacing = self.network, self.ways, self.spacing
         point = int(ways.tree.query(self.plan.cells.centres[cell])[1])
-        start, along = ways.points[point], ways.along(point, 3 * way_round + 7 * spacing)
+        start, along = (
+            ways.points[point],
+            ways.along(point, _SEARCH_WAYS_ROUND * way_round + _SEARCH_SPACINGS * spacing),
+        )
         span = np.hypot(*(ways.points - start)[:, :2].T)
-        if not ((span < 2.5 * spacing) & (along > way_round + span)).any():
+        if not ((span < _CUT_SPAN * spacing) & (along > way_round + span)).any():
             return False
         for turn in (1, 1j, -1, -1j):
-            line = self._run_on(start[:2], as_points(turn * self.tracer.grain[cell]), 2 * spacing)
-            if len(line) > 4 and ways.tree.query(line[4])[0] > 3 * STEP:
+            line = self._run_on(
+                start[:2], as_points(turn * self.tracer.grain[cell]), _STRAIGHT_CUT * spacing
+            )
+            if (
+                len(line) > _APPROACH_STEPS
+                and ways.tree.query(line[_APPROACH_STEPS])[0] > _LEAVING_CLEAR * STEP
+            ):
                 saves = along[ways.tree.query(line[-1])[1]] - chainage(line)[-1]
-                if saves > 0.85 * way_round and not network.alongside(line, 0.5 * spacing):
+                if saves > _LEAST_SAVING * way_round and not network.alongside(
+                    line, _CUT_CLEAR * spacing
+                ):
                     return self._lay_eased(line)
         least = np.maximum(span, np.abs(ways.points[:, 2] - start[2]) / network.ground.gradient)
-        goals = ways.points[(least < 2.5 * spacing) & (along > 2.2 * way_round + 2.5 * least)]
+        goals = ways.points[
+            (least < _CUT_SPAN * spacing)
+            & (along > _WINDING_SAVING * way_round + _WINDING_PER_LENGTH * least)
+        ]
         if not len(goals):
             return False
         return any(
             not (hairpins(way) or _crowds(way, ways, spacing)) and network.lay(way, crossing=False)
-            for way in islice(network.router.ways(start, goals, 5.5 * spacing, self._toll()), 1)
+            for way in islice(
+                network.router.ways(start, goals, _WINDING_CUT * spacing, self._toll()), 1
+            )
         )
 
     def gate(self) -> bool:
@@ -125,8 +193,8 @@ class Joins:
         if network.ground.roads or not len(network):
             return False
         gates = boundary_gates(self.plan)
-        cost = self.ways.tree.query(gates[:, :2])[0] + 4 * gates[:, 2]
-        for gate in gates[np.argsort(cost, kind="stable")][::5][:6]:
+        cost = self.ways.tree.query(gates[:, :2])[0] + _GATE_HEIGHT_COST * gates[:, 2]
+        for gate in gates[np.argsort(cost, kind="stable")][::_GATE_STRIDE][:_GATES_TRIED]:
             for way in network.router.ways(gate, self.ways.points, np.inf, self._toll()):
                 if network.lay(way):
                     return True
@@ -135,8 +203,8 @@ class Joins:
 
 def _crowds(way: Floats, ways: Ways, spacing: float) -> bool:
     """Whether a way runs for long so near the streets that no building fits between."""
-    near = ways.tree.query(_evenly(way))[0] < 0.3 * spacing
-    return bool(STEP * near.sum() > 1.1 * spacing)
+    near = ways.tree.query(_evenly(way))[0] < _TOO_NEAR * spacing
+    return bool(STEP * near.sum() > _LONGEST_NEAR * spacing)
 
 
 def _evenly(line: Floats) -> Floats:

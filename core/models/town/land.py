@@ -21,6 +21,24 @@ _BUILT_OVER, _NOT_OPEN = 0.3, 0.7
 """About how much of a town lies under its buildings, and under those and its streets."""
 _POSTS = 96
 """Along the longer side of the grid on which values are blurred."""
+_HILL_RADIUS, _HILL_HEIGHT = 70, 12
+"""In metres. A cell's prominence is its height over the ground within about a block. It nears its
+full value at this height."""
+_HEART_RADIUS = 45
+"""In metres. The heart needs good land right round it too, for its green and its first street."""
+_PROMINENCE_WEIGHT, _VARIATION_WEIGHT = 0.5, 0.02
+"""How far a hill, and chance, raise a place's score as the heart. Room to build counts most."""
+_LEAST_PROMINENCE, _SUMMIT_RADIUS = 0.1, 40
+"""A hilltop is this prominent, and is the highest within so many metres: not just up a slope."""
+_STEEP, _STEEPEST_COUNTED, _STEEPNESS_POWER = 28, 1.3, 4
+"""A slope of this many % doubles the effort of spreading. The power spares gentle slopes, and the
+cap lets a town pass a cliff."""
+_ROAD_EFFORT = 0.65
+"""Against 1 for good flat land, so that the town stretches along its roads."""
+_CLIMB_EFFORT = 3
+"""A metre of height counts as this many on the level, so that the town follows the contours."""
+_CUT_OFF_EFFORT = 3
+"""For each metre in a straight line to land that no cells lead to, so that it is taken late."""
 
 
 class Town(NamedTuple):
@@ -76,22 +94,30 @@ def blurred(cells: Tessellation, values: Floats, radius: float) -> Floats:
     return map_coordinates(smooth, place.T, order=1, mode="nearest")
 
 
-def find_heart(plan: Plan, good: Mask, area: float, luck: Floats) -> int:
+def find_heart(plan: Plan, good: Mask, area: float, variation: Floats) -> int:
     """The cell amid the most good land for a town of this area, or else a hilltop near it."""
     cells, radius = plan.cells, np.sqrt(area / np.pi)
     level = plan.site.terrain.height(cells.centres)
     level = level - level.min()
-    around = blurred(cells, level, 70) / blurred(cells, np.ones(len(cells)), 70)
-    prominence = np.tanh((level - around) / 12)
-    room = blurred(cells, good * 1.0, radius / 2) * blurred(cells, good * 1.0, 45)
-    heart = int(np.where(good, room * (1 + 0.5 * prominence + 0.02 * luck), -1).argmax())
+    around = blurred(cells, level, _HILL_RADIUS) / blurred(cells, np.ones(len(cells)), _HILL_RADIUS)
+    prominence = np.tanh((level - around) / _HILL_HEIGHT)
+    room = blurred(cells, good * 1.0, radius / 2) * blurred(cells, good * 1.0, _HEART_RADIUS)
+    heart = int(
+        np.where(
+            good, room * (1 + _PROMINENCE_WEIGHT * prominence + _VARIATION_WEIGHT * variation), -1
+        ).argmax()
+    )
 
     def highest(cell: int, reach: float) -> int:
         near = np.hypot(*(cells.centres - cells.centres[cell]).T) <= reach
         return int(np.where(near, level, -1).argmax())
 
-    top = highest(heart, 70)
-    return top if good[top] and prominence[top] > 0.1 and highest(top, 40) == top else heart
+    top = highest(heart, _HILL_RADIUS)
+    return (
+        top
+        if good[top] and prominence[top] > _LEAST_PROMINENCE and highest(top, _SUMMIT_RADIUS) == top
+        else heart
+    )
 
 
 def spread(plan: Plan, good: Mask, heart: int, area: float) -> Town:
@@ -100,14 +126,22 @@ def spread(plan: Plan, good: Mask, heart: int, area: float) -> Town:
     one, other = cells.neighbours(rings=2).nonzero()
     level = plan.site.terrain.height(cells.centres)
     run = np.hypot(*(cells.centres[one] - cells.centres[other]).T)
-    hard = 1 + ~good + np.minimum(plan.condition("slope") / 28, 1.3) ** 4
+    difficulty = (
+        1
+        + ~good
+        + np.minimum(plan.condition("slope") / _STEEP, _STEEPEST_COUNTED) ** _STEEPNESS_POWER
+    )
     for road in plan.site.of_kind("road"):
-        hard[cells.touching(road.surface)] = 0.65
-    effort = np.hypot(run, 3 * (level[one] - level[other])) * (hard[one] + hard[other]) / 2
+        difficulty[cells.touching(road.surface)] = _ROAD_EFFORT
+    effort = (
+        np.hypot(run, _CLIMB_EFFORT * (level[one] - level[other]))
+        * (difficulty[one] + difficulty[other])
+        / 2
+    )
     ways = sparse.csr_matrix((effort, (one, other)), (len(cells),) * 2)
     far = dijkstra(ways, indices=heart)
-    apart = 3 * np.hypot(*(cells.centres - cells.centres[heart]).T)
-    far = np.where(np.isfinite(far), far, apart)
+    straight = _CUT_OFF_EFFORT * np.hypot(*(cells.centres - cells.centres[heart]).T)
+    far = np.where(np.isfinite(far), far, straight)
     order = np.flatnonzero(good)[np.argsort(far[good], kind="stable")]
     last = min(int(np.searchsorted(np.cumsum(cells.areas[order]), area)), len(order) - 1)
     outward = 100 * far / max(far[order[last]], cells.size)

@@ -26,6 +26,11 @@ _USUAL = BriefLine("max distance to street", 30.0)
 """For a study whose brief does not say."""
 _THROUGH_BUILDING, _THROUGH_OPEN = 12.0, 0.5
 """Tolls: a metre of lane there counts as so many metres more."""
+_END_WITHIN = 0.9
+"""A lane ends within this share of the reach from its building, so that it is surely served."""
+_END_ON_BUILDING, _END_ON_EMPTY = 3, 0.5
+"""In buildings served: what it costs to end a lane on a building, and what an empty cell gains. The
+second only breaks ties."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Lanes(Stage[LaneSettings]):
     survives_new_cells = False
 
     lane_tried: Mask
+    """The buildings to which, or to a near neighbour of which, a lane has been tried."""
+    buildings_removed: int
 
     def prepare(self) -> None:
         self.network = Network(self.plan, within_brief(self.settings, self.rules))
@@ -69,8 +76,8 @@ class Lanes(Stage[LaneSettings]):
         centres, ways = self.plan.cells.centres, Ways(self.plan)
         unserved = np.flatnonzero(self._unserved())
         tree = cKDTree(centres[unserved])
-        company = tree.query_ball_point(centres[unserved], self.reach, return_length=True)
-        worth = company / np.clip(ways.from_cells[unserved], 1, 1e6)
+        neighbours = tree.query_ball_point(centres[unserved], self.reach, return_length=True)
+        worth = neighbours / np.clip(ways.from_cells[unserved], 1, 1e6)
         for cell in unserved[np.argsort(-worth, kind="stable")].tolist():
             if not self.lane_tried[cell]:
                 self.lane_tried[unserved[tree.query_ball_point(centres[cell], self.reach / 2)]] = (
@@ -82,9 +89,9 @@ class Lanes(Stage[LaneSettings]):
 
     def finish(self) -> None:
         self.network.restore()
-        lost = self._unserved() & ~self.plan.fixed
-        clear(self.plan, lost)
-        self.buildings_removed += int(lost.sum())
+        unserved = self._unserved() & ~self.plan.fixed
+        clear(self.plan, unserved)
+        self.buildings_removed += int(unserved.sum())
         self.lane_tried[:] = False
 
     def figures(self) -> dict[str, Any]:
@@ -108,9 +115,9 @@ class Lanes(Stage[LaneSettings]):
         limit = (1 + _THROUGH_OPEN) * longest * near.sum() + _THROUGH_BUILDING * plan.cells.size
         start = network.ground.terrain.lift(start)
         for way in network.router.ways(start, ways.points, limit, toll):
-            apart = shapely.distance(shapely.linestrings(way), shapely.points(unserved))
-            razed = plan.built[np.unique(plan.cells.nearest(way))].sum()
-            served = (apart <= self.reach).sum() - razed
+            to_lane = shapely.distance(shapely.linestrings(way), shapely.points(unserved))
+            demolished = plan.built[np.unique(plan.cells.nearest(way))].sum()
+            served = (to_lane <= self.reach).sum() - demolished
             if chainage(way)[-1] <= longest * max(served, plan.fixed[cell]) and network.lay(way):
                 return True
         return False
@@ -118,13 +125,13 @@ class Lanes(Stage[LaneSettings]):
     def _lane_end(self, cell: int, unserved: Floats) -> Floats | None:
         """The unbuilt place near a building that has the most unserved ones within reach."""
         plan, centres = self.plan, self.plan.cells.centres
-        near = np.flatnonzero(np.hypot(*(centres - centres[cell]).T) < 0.9 * self.reach)
+        near = np.flatnonzero(np.hypot(*(centres - centres[cell]).T) < _END_WITHIN * self.reach)
         near = near[self.network.ground.is_open(centres[near]) & ~plan.fixed[near]]
         if not len(near):
             return None
-        apart = np.hypot(*(centres[near, None] - unserved).transpose(2, 0, 1))
-        worth = (apart <= self.reach).sum(axis=1) - 3 * plan.built[near]
-        return centres[near[(worth + 0.5 * (plan.use[near] == OFF)).argmax()]]
+        distances = np.hypot(*(centres[near, None] - unserved).transpose(2, 0, 1))
+        worth = (distances <= self.reach).sum(axis=1) - _END_ON_BUILDING * plan.built[near]
+        return centres[near[(worth + _END_ON_EMPTY * (plan.use[near] == OFF)).argmax()]]
 
     def _first_lane(self, start: Floats) -> bool:
         """On a site with no street at all, lead in from the boundary."""

@@ -21,11 +21,21 @@ from .goals import Room, nearest_goals
 from .storeys import StoreySettings, clear, fit_storeys, storeys_allowed, storeys_sensible
 
 _REVIEW = 10
-"""The frames between two reckonings of the goals."""
-_STIFF = 1.5
+"""The frames between two updates of the goals."""
+_STOREY_COST = 1.5
+"""A change of storeys costs this many times one of land, for steering is there to move the uses."""
 _HIGHER_FIRST = 1.25
+"""Buildings grow up to this many times as tall before they take land that the rules would not."""
 _EASING = 0.5
 """The share of the way to its new value that a push moves in a frame."""
+_FITNESS_HEIGHT = 0.1
+"""The fittest buildings are up to this share taller, so that the skyline shows the rules."""
+_WORTH_A_CELL = 0.4
+"""A use whose goal is more than this share of a cell gets one."""
+_LEAST_LAND = 1e-3
+"""The share of its possible land that a use counts as having, so that it can be scaled up."""
+_HEADROOM = 0.9
+"""Mean storeys are aimed at no more than this share of the most, so that heights can still vary."""
 
 
 @dataclass(frozen=True)
@@ -104,15 +114,15 @@ class Steering(Fitness):
         for line in self.lines:
             if line.quantity == "distance to street" and self.settings.keep_to_streets:
                 clear(plan, Survey(plan).breaking(line))
-        own = self.fitness[np.arange(len(plan.use)), plan.use]
-        stature = 1 + 0.1 * np.tanh((own - own.mean()) / (own.std() + 1e-9))
-        for warning in fit_storeys(plan, self.lines, self.settings, stature):
+        score = self.fitness[np.arange(len(plan.use)), plan.use]
+        height_factor = 1 + _FITNESS_HEIGHT * np.tanh((score - score.mean()) / (score.std() + 1e-9))
+        for warning in fit_storeys(plan, self.lines, self.settings, height_factor):
             self.warn(warning)
 
     def _give_each_a_cell(self) -> None:
         """On a small site a use that wants a cell or two may end with none. It takes its best."""
         plan, goals = self.plan, self._by_use(self.land_goals, 0.0)
-        for use in np.flatnonzero(goals > 0.4 * self.land.mean(axis=0)).tolist():
+        for use in np.flatnonzero(goals > _WORTH_A_CELL * self.land.mean(axis=0)).tolist():
             counts = np.bincount(plan.use + 1, minlength=len(plan.uses) + 1)
             spare = ~plan.fixed & (counts[plan.use + 1] > 1) & np.isfinite(self.bar[:, use])
             if not counts[use + 1] and spare.any() and self.settings.strength:
@@ -133,24 +143,31 @@ class Steering(Fitness):
     def _set_goals(self, fitness: Floats) -> None:
         """From what the uses would take if left to themselves, and what the brief asks."""
         plan, free = self.plan, ~self.plan.fixed
-        own = np.where(fitness.max(axis=1) >= self._thresholds(), fitness.argmax(axis=1), OFF)
+        unsteered = np.where(fitness.max(axis=1) >= self._thresholds(), fitness.argmax(axis=1), OFF)
         held = self._land_of(plan.use, plan.fixed)
         possible = np.isfinite(fitness) & free[:, None]
         room = (self.land * possible).sum(axis=0)
         most = (self.land * possible * self.most).sum(axis=0) / np.maximum(room, 1e-9)
         most = np.maximum(most, plan.uses.storeys[:-1] * (room == 0))
         # Left to itself a use may have nothing yet, and must still have a part in the growth.
-        land = held + np.maximum(self._land_of(own, free), 1e-3 * room)
-        liked = np.minimum(plan.uses.storeys[:-1], most)
+        land = held + np.maximum(self._land_of(unsteered, free), _LEAST_LAND * room)
+        preferred = np.minimum(plan.uses.storeys[:-1], most)
         areas = plan.cells.areas
         crowding = areas @ possible / np.maximum(room * areas[free].sum(), 1e-9)
-        site = Room(land, held, held + room, liked, most, crowding)
-        goals, built = nearest_goals(plan, self.lines, site, _STIFF), plan.uses.built[:-1]
+        site = Room(
+            land=land,
+            least_land=held,
+            most_land=held + room,
+            storeys=preferred,
+            most_storeys=most,
+            crowding=crowding,
+        )
+        goals, built = nearest_goals(plan, self.lines, site, _STOREY_COST), plan.uses.built[:-1]
         if goals.land[built].sum() > land[built].sum():
             # Before building where the rules would not, build a little higher where they would.
-            higher = liked * min(goals.land[built].sum() / land[built].sum(), _HIGHER_FIRST)
-            higher = np.maximum(np.minimum(higher, 0.9 * most), liked)
-            goals = nearest_goals(plan, self.lines, site._replace(storeys=higher), _STIFF)
+            higher = preferred * min(goals.land[built].sum() / land[built].sum(), _HIGHER_FIRST)
+            higher = np.maximum(np.minimum(higher, _HEADROOM * most), preferred)
+            goals = nearest_goals(plan, self.lines, site._replace(storeys=higher), _STOREY_COST)
         moved = np.abs(goals.land - land) > 1e-3 * land + 1e-6
         named = [line.uses(plan)[:-1] for line in self.lines if line.aim == "target"]
         steered = np.any([moved, *named], axis=0)

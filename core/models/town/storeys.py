@@ -16,6 +16,14 @@ from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from .goals import Room, nearest_goals
 
+_STOREY_COST, _STOREY_COST_WHEN_CLEARING = 0.05, 1e-3
+"""A change of storeys against one of land. Both are small, so that buildings are lowered before any
+is removed."""
+_MOST_AT_LIMIT = 0.8
+"""With a larger share of buildings held down by the settings, the designer is warned."""
+_LEAST_STOREY_HEIGHT = 0.1
+"""In metres. Uses that are not built have none, and heights are divided by it."""
+
 
 @dataclass(frozen=True)
 class StoreySettings:
@@ -32,7 +40,7 @@ class StoreySettings:
 def storeys_allowed(plan: Plan, lines: Sequence[BriefLine], use: Ints, raised: Floats) -> Ints:
     """The most storeys that the brief lets each cell have, with a use and a raised ground floor."""
     most = np.full(len(plan.cells), float(MOST_STOREYS))
-    each = np.maximum(plan.uses.storey_height[use], 0.1)
+    each = np.maximum(plan.uses.storey_height[use], _LEAST_STOREY_HEIGHT)
     for line in lines:
         if line.quantity in ("height", "storeys"):
             limit = (line.value - raised) / each if line.quantity == "height" else line.value
@@ -43,7 +51,9 @@ def storeys_allowed(plan: Plan, lines: Sequence[BriefLine], use: Ints, raised: F
 def storeys_sensible(plan: Plan, settings: StoreySettings, use: Ints, footprints: Floats) -> Ints:
     """The most storeys that the settings let each cell have."""
     slender = (
-        settings.slenderness * np.sqrt(footprints) / np.maximum(plan.uses.storey_height[use], 0.1)
+        settings.slenderness
+        * np.sqrt(footprints)
+        / np.maximum(plan.uses.storey_height[use], _LEAST_STOREY_HEIGHT)
     )
     most = np.minimum(slender, settings.most_stretch * plan.uses.storeys[use])
     return np.maximum(most, 1).astype(np.int64)
@@ -58,19 +68,19 @@ def fit_storeys(
     plan: Plan,
     lines: Sequence[BriefLine],
     settings: StoreySettings,
-    stature: Floats,
-    ceiling: Ints | int = MOST_STOREYS,
+    height_factor: Floats,
+    storey_limit: Ints | int = MOST_STOREYS,
 ) -> list[str]:
     """Set the storeys of all buildings that are not fixed. Returns warnings.
 
-    ``stature`` is how tall each cell would like to be, as a factor on the storeys of its use. A
+    ``height_factor`` is each cell's preferred height, as a factor on the storeys of its use. A
     building goes only if not even one storey is allowed, or if one storey each is too much.
     """
     survey = Survey(plan)
-    allowed = np.minimum(storeys_allowed(plan, lines, plan.use, _raised(survey)), ceiling)
+    allowed = np.minimum(storeys_allowed(plan, lines, plan.use, _raised(survey)), storey_limit)
     sensible = storeys_sensible(plan, settings, plan.use, survey.footprints)
     most, free = np.minimum(allowed, sensible), survey.stands & ~plan.fixed
-    liked = np.minimum(plan.uses.storeys[plan.use] * stature, MOST_STOREYS)
+    preferred = np.minimum(plan.uses.storeys[plan.use] * height_factor, MOST_STOREYS)
     plates = np.where(free & (most > 0), survey.footprints, 0.0)
 
     def total(values: Floats) -> Floats:
@@ -80,24 +90,33 @@ def fit_storeys(
     held_floor, land = total(survey.floors * plan.fixed), held + total(plates)
     mean, top = (
         (held_floor + total(plates * each)) / np.maximum(land, 1e-9)
-        for each in (np.clip(liked, 1, np.maximum(most, 1)), most)
+        for each in (np.clip(preferred, 1, np.maximum(most, 1)), most)
     )
-    room = Room(land, land, land, mean, top, 0 * land)
-    goals = nearest_goals(plan, lines, room, stiff=0.05)
+    room = Room(
+        land=land,
+        least_land=land,
+        most_land=land,
+        storeys=mean,
+        most_storeys=top,
+        crowding=np.zeros(len(land)),
+    )
+    goals = nearest_goals(plan, lines, room, storey_cost=_STOREY_COST)
     if _too_much(plan, lines, land, goals.floor):
-        goals = nearest_goals(plan, lines, room._replace(least_land=held), stiff=1e-3)
+        goals = nearest_goals(
+            plan, lines, room._replace(least_land=held), storey_cost=_STOREY_COST_WHEN_CLEARING
+        )
     storeys = np.zeros(len(plates), dtype=np.int64)
     for use in np.flatnonzero(plan.uses.built):
         cells = np.flatnonzero((plan.use == use) & (plates > 0))
         if goals.land[use] < land[use] * (1 - 1e-6):
-            cells = cells[np.argsort(-stature[cells], kind="stable")]
+            cells = cells[np.argsort(-height_factor[cells], kind="stable")]
             cells = cells[: _count(plates[cells], goals.land[use] - held[use])]
         floor = goals.floor[use] - held_floor[use]
-        storeys[cells] = _dealt(plates[cells], liked[cells], most[cells], floor)
+        storeys[cells] = _share_storeys(plates[cells], preferred[cells], most[cells], floor)
     plan.set_storeys(free, storeys[free])
     clear(plan, plan.built & (storeys == 0))
     stopped = free & (storeys == sensible) & (sensible < allowed)
-    if stopped.sum() > 0.8 * free.sum():
+    if stopped.sum() > _MOST_AT_LIMIT * free.sum():
         return ["Most buildings are as tall as 'most stretch' and 'slenderness' let them be."]
     return []
 
@@ -124,9 +143,9 @@ def _count(sizes: Floats, goal: float) -> int:
     return int(np.searchsorted(np.cumsum(sizes) - sizes / 2, goal))
 
 
-def _dealt(plates: Floats, liked: Floats, most: Ints, floor: float) -> Ints:
-    """A storey each, and then one at a time to whichever is furthest below what it would like."""
+def _share_storeys(plates: Floats, preferred: Floats, most: Ints, floor: float) -> Ints:
+    """A storey each, and then one at a time to whichever is furthest below its preferred height."""
     building, above = runs(most - 1)
-    building = building[np.argsort((above + 1.5) / liked[building], kind="stable")]
+    building = building[np.argsort((above + 1.5) / preferred[building], kind="stable")]
     taken = building[: _count(plates[building], floor - float(plates.sum()))]
     return 1 + np.bincount(taken, minlength=len(plates))

@@ -24,8 +24,41 @@ from .tracer import STEP, Tracer
 from .ways import within_brief
 
 OUTWARD, TO_HEART = "from heart to edge", "distance to heart"
+_TERRACE, _CROSS_STREET, _FAR_TERRACE = range(3)
+"""The columns of ``street_tried``. A far terrace may have a ramp of any length."""
 _CLEAR = 0.62
-"""A terrace stops this near another street, as a share of the spacing."""
+"""A terrace stops this near another street, in spacings, to leave room for buildings between."""
+_UNSERVED = 0.78
+"""Land further than this from a street, in spacings, needs a terrace. It is well over ``_CLEAR``,
+so that a terrace which starts there has room to run."""
+_STRANDED_SHARE = 0.35
+"""With more of the town unserved than this, a long ramp is better than leaving it empty."""
+_LEAST_DRIVABLE = 0.15
+"""If streets can reach a smaller share of the land, the site is too steep to choose by reach."""
+_SMALLEST_TOWN, _SMALLEST_WITH_GREEN = 6, 5
+"""In square spacings: the least ground that a town aims at, so that it has a few blocks; and the
+least that can spare a green."""
+_GREEN_RADIUS = 0.55
+"""In spacings, so that the green at the heart is about as wide as a block."""
+_TERRACE_EDGE, _CROSS_STREET_EDGE = 104, 110
+"""How far out streets run, in % of the way to the town's edge: a little beyond it, so that the last
+houses are served, and the ends of terraces can be linked."""
+_SPACING_WEIGHT, _VARIATION_WEIGHT = 2.5, 0.03
+"""In choosing where a terrace starts, against 1 for the way from heart to edge. Even spacing counts
+most, and chance only parts near ties."""
+_TRIED_RADIUS = 0.3
+"""A try rules out the cells within this many spacings, which would give much the same street."""
+_SHORTEST_TERRACE = 0.8
+"""In spacings. A shorter one serves too few houses to be worth its ramps."""
+_RINGS_TRACED, _RINGS_TRIED = 24, 4
+"""For the first street: how many lines are traced, and how many of the best are tried. They bound
+the time of the first frame."""
+_RING_RADIUS, _RING_LENGTH_WEIGHT = 1.2, 0.1
+"""The first street scores 1 for each step within this many spacings of the heart, and this much for
+any step, so that enclosing the heart counts far more than length."""
+_GENTLE, _MUCH_LONGER = 0.7, 1.5
+"""On ground under this share of the steepest gradient, a street may run up the slope. It does if it
+is then so many times as long, for the contours are preferred."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +89,11 @@ class Terraces(Stage[TerraceSettings]):
     survives_new_cells = False
 
     cell_variation: Floats
+    """A random number for each cell, in standard deviations, so that seeds give different towns."""
     street_tried: Mask
-    """Where a terrace, a cross street, and a terrace with a ramp of any length were tried."""
+    """Where each kind of street has been tried: a row a cell, a column a kind."""
+    gate_tried: bool
+    """Whether a street out to the boundary has been tried."""
 
     def prepare(self) -> None:
         self.network = Network(self.plan, within_brief(self.settings, self.rules))
@@ -75,7 +111,13 @@ class Terraces(Stage[TerraceSettings]):
         self.network.unite()
 
     def step(self) -> None:
-        joins = Joins(self.network, self.tracer, self.settings.spacing, self.allowed, self._green)
+        joins = Joins(
+            self.network,
+            self.tracer,
+            spacing=self.settings.spacing,
+            allowed=self.allowed,
+            green=self._green,
+        )
         laid = self._terrace(joins) or (self._is_stranded(joins) and self._terrace(joins, far=True))
         if not (laid or self._cross_street(joins) or self._gate(joins)):
             self.ended = "the town has its streets"
@@ -108,13 +150,16 @@ class Terraces(Stage[TerraceSettings]):
     def _find_town(self) -> Town:
         plan, good = self.plan, self.allowed & self._drivable()
         if not good.any():
-            return Town(0, np.full(len(good), np.inf), good)
+            return Town(heart=0, outward=np.full(len(good), np.inf), ground=good)
         area = area_wanted(plan, self.rules, self.settings.town_ratio)
-        area = min(max(area, 6 * self.settings.spacing**2), float(plan.cells.areas[good].sum()))
+        area = min(
+            max(area, _SMALLEST_TOWN * self.settings.spacing**2),
+            float(plan.cells.areas[good].sum()),
+        )
         heart = find_heart(plan, good, area, self.cell_variation)
         if self._centre is not None:
-            apart = np.hypot(*(plan.cells.centres - shapely.get_coordinates(self._centre)).T)
-            heart = int(np.where(good, apart, np.inf).argmin())
+            to_centre = np.hypot(*(plan.cells.centres - shapely.get_coordinates(self._centre)).T)
+            heart = int(np.where(good, to_centre, np.inf).argmin())
         return spread(plan, good, heart, area)
 
     def _drivable(self) -> Mask:
@@ -125,34 +170,38 @@ class Terraces(Stage[TerraceSettings]):
         roads = [ground.stations(points) for points, _ in ground.roads]
         reached = router.reachable(ground.terrain.lift(np.vstack(roads or [router.mainland()])))
         # Where no street can climb, one terrace can still be laid, and anywhere.
-        stranded = not roads and (reached & self.allowed).sum() < 0.15 * self.allowed.sum()
+        stranded = (
+            not roads and (reached & self.allowed).sum() < _LEAST_DRIVABLE * self.allowed.sum()
+        )
         return reached | stranded
 
     def _is_stranded(self, joins: Joins) -> bool:
         """Whether much of the town is still out of reach, as below a hilltop ringed by cliffs."""
-        apart = joins.ways.from_cells[self.town.ground]
-        return bool((apart > 0.78 * self.settings.spacing).sum() > 0.35 * len(apart))
+        to_street = joins.ways.from_cells[self.town.ground]
+        return bool(
+            (to_street > _UNSERVED * self.settings.spacing).sum() > _STRANDED_SHARE * len(to_street)
+        )
 
     def _terrace(self, joins: Joins, far: bool = False) -> bool:
         """Lay the next street along a contour: a spacing from the others, and near the heart."""
-        town, spacing, apart = self.town, self.settings.spacing, joins.ways.from_cells
-        free = (apart > _CLEAR * spacing) & ~self._green
-        wanted = self.allowed & (town.outward <= 104) & ~self.plan.cells.on_rim
+        town, spacing, to_street = self.town, self.settings.spacing, joins.ways.from_cells
+        free = (to_street > _CLEAR * spacing) & ~self._green
+        wanted = self.allowed & (town.outward <= _TERRACE_EDGE) & ~self.plan.cells.on_rim
         if self.frame == 0 and self._ring(joins, wanted, free):
             return True
-        rank = town.outward / 100 + 2.5 * np.minimum(np.abs(apart / spacing - 1), 1)
-        rank += 0.03 * self.cell_variation
-        tried = self.street_tried[:, 2 if far else 0]
-        seeds = np.flatnonzero(town.ground & free & (apart > 0.78 * spacing) & ~tried)
+        rank = town.outward / 100 + _SPACING_WEIGHT * np.minimum(np.abs(to_street / spacing - 1), 1)
+        rank += _VARIATION_WEIGHT * self.cell_variation
+        tried = self.street_tried[:, _FAR_TERRACE if far else _TERRACE]
+        seeds = np.flatnonzero(town.ground & free & (to_street > _UNSERVED * spacing) & ~tried)
         for cell in seeds[np.argsort(rank[seeds], kind="stable")].tolist():
             if not tried[cell]:
-                tried[self._near(cell, 0.3 * spacing)] = True
+                tried[self._near(cell, _TRIED_RADIUS * spacing)] = True
                 line = self._best_line(cell, wanted, free)
-                if STEP * len(line) >= 0.8 * spacing and joins.lay_with_ramps(
-                    line, far or self.frame == 0
+                if STEP * len(line) >= _SHORTEST_TERRACE * spacing and joins.lay_with_ramps(
+                    line, first=far or self.frame == 0
                 ):
                     if far:  # what it opens up is worth trying again
-                        self.street_tried[:, 0] = False
+                        self.street_tried[:, _TERRACE] = False
                     return True
         return False
 
@@ -160,22 +209,22 @@ class Terraces(Stage[TerraceSettings]):
         """Lay the first street: of those traced round the heart, the one that encloses it best."""
         spacing, heart = self.settings.spacing, self.plan.cells.centres[self.town.heart]
         seeds = np.flatnonzero(self._near(self.town.heart, spacing) & wanted & free)
-        seeds = seeds[np.argsort(self.cell_variation[seeds], kind="stable")][:24]
+        seeds = seeds[np.argsort(self.cell_variation[seeds], kind="stable")][:_RINGS_TRACED]
         lines = [self._best_line(cell, wanted, free) for cell in seeds.tolist()]
 
         def worth(line: Floats) -> float:
-            near = np.hypot(*(line - heart).T) < 1.2 * spacing
-            return float(near.sum() + 0.1 * len(line))
+            near = np.hypot(*(line - heart).T) < _RING_RADIUS * spacing
+            return float(near.sum() + _RING_LENGTH_WEIGHT * len(line))
 
         best = sorted((line for line in lines if STEP * len(line) >= spacing), key=worth)[::-1]
-        return any(joins.lay_with_ramps(line, first=True) for line in best[:4])
+        return any(joins.lay_with_ramps(line, first=True) for line in best[:_RINGS_TRIED])
 
     @property
     def _green(self) -> Mask:
         """The cells at the heart, which streets go round unless the town is very small."""
         spacing = self.settings.spacing
-        small = self.plan.cells.areas[self.town.ground].sum() < 5 * spacing**2
-        return self._near(self.town.heart, 0.55 * spacing) & ~small
+        small = self.plan.cells.areas[self.town.ground].sum() < _SMALLEST_WITH_GREEN * spacing**2
+        return self._near(self.town.heart, _GREEN_RADIUS * spacing) & ~small
 
     def _near(self, cell: int, distance: float) -> Mask:
         return np.abs(self.tracer.centres - self.tracer.centres[cell]) <= distance
@@ -185,21 +234,25 @@ class Terraces(Stage[TerraceSettings]):
         tracer = self.tracer
         level = tracer.axis(cell, 1j * tracer.uphill[cell] or 1)
         line = tracer.both_ways(cell, level, wanted, free)
-        if abs(tracer.uphill[cell]) < 0.7 * self.network.ground.gradient:
+        if abs(tracer.uphill[cell]) < _GENTLE * self.network.ground.gradient:
             other = tracer.both_ways(cell, 1j * level, wanted, free)
-            return other if len(other) > 1.5 * len(line) else line
+            return other if len(other) > _MUCH_LONGER * len(line) else line
         return line
 
     def _cross_street(self, joins: Joins) -> bool:
         """Link two streets that lie near each other, where the way round is long."""
         ways, settings = joins.ways, self.settings
         cells = np.flatnonzero(
-            self.network.cells & (self.town.outward <= 110) & ~self.street_tried[:, 1]
+            self.network.cells
+            & (self.town.outward <= _CROSS_STREET_EDGE)
+            & ~self.street_tried[:, _CROSS_STREET]
         )
         for cell in cells[np.argsort(self.town.outward[cells], kind="stable")].tolist():
-            if self.street_tried[cell, 1] or not len(ways.points):
+            if self.street_tried[cell, _CROSS_STREET] or not len(ways.points):
                 continue
-            self.street_tried[self._near(cell, 0.3 * settings.spacing), 1] = True
+            self.street_tried[self._near(cell, _TRIED_RADIUS * settings.spacing), _CROSS_STREET] = (
+                True
+            )
             if joins.short_cut(cell, 2 * settings.block_length):
                 return True
         return False

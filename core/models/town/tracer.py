@@ -15,14 +15,38 @@ from ...streets.ground import StreetLand
 from ...streets.lines import chainage
 
 STEP = 5.0
+"""In metres, between the points of a traced street."""
 _BEND = STEP / 26
 """The most that one step may turn: a bend of 26 m radius."""
 _TURNS = np.linspace(-_BEND, _BEND, 7).tolist()
 _AHEAD = 15.0
 """How far ahead the gradient is judged, in metres."""
 _MOST_POSTS = 200_000
+"""Bounds the memory and the time that the grid takes on a large site."""
 _LONGEST_GAP = 5
 """How many steps a street goes on over land that is not wanted, in case more follows."""
+_SQUARENESS, _ROWS_A_SPACING = 0.5, 2.5
+"""Cells form rows if their sides are this square, from 0 to 1, and so many fit between terraces."""
+_FLAT = 0.01
+"""On ground flatter than this gradient, the grain turns to the axes, as there are no contours."""
+_MOST_STEPS = 160
+"""Each way from its start, so that a line which circles a hill comes to an end."""
+_LOOP_STEPS, _LOOP_CLEAR = 14, 7
+"""A line stops this many steps from any part of itself that lies more than ``_LOOP_STEPS``
+behind."""
+_LOOK_AHEAD = 0.8
+"""In cells: just short of one, so that the next cell of the row gives the heading."""
+_ROW_PULL, _TURN_SHARE = 0.55, 0.7
+"""How hard a line steers for its row's middle, and the share of that turn made in a step. Both are
+under 1, so that it does not weave."""
+_GRADIENT_SHARE, _CUT_SHARE = 0.7, 0.2
+"""A line aims to use only these shares of the gradient and of the cut and fill, which leaves some
+for grading it."""
+_STEEPNESS_COST, _MOST_COST = 2, 4.0
+"""In radians of turning aside: what twice the allowed climb costs, and the cost at which a line
+ends."""
+_MOST_TRIMS = 12
+"""A line that still cannot be graded after so many cuts is given up."""
 
 
 def fall_lines(plan: Plan, span: float) -> Any:
@@ -74,10 +98,12 @@ class Tracer:
         square = np.zeros(len(self.cells), dtype=complex)
         np.add.at(square, cell, np.abs(along) * np.exp(4j * np.angle(along)))
         square /= self.cells.perimeters
-        self.in_rows = np.abs(square).mean() > 0.5 and self.cells.size < spacing / 2.5
+        self.in_rows = (
+            np.abs(square).mean() > _SQUARENESS and self.cells.size < spacing / _ROWS_A_SPACING
+        )
         """Hexagons, Voronoi cells and large parcels have no rows, and leave it to the contours."""
         if not self.in_rows:
-            square = np.abs(self.uphill) * np.exp(4j * np.angle(self.uphill)) + 0.01
+            square = np.abs(self.uphill) * np.exp(4j * np.angle(self.uphill)) + _FLAT
         self.grain = np.exp(1j * np.angle(square + self.cells.neighbours() @ square / 8) / 4)
         """One of the four ways in which each cell's row or column runs."""
 
@@ -100,7 +126,7 @@ class Tracer:
         wanted: Mask,
         free: Mask,
         own: Sequence[complex] = (),
-        most: int = 160,
+        most: int = _MOST_STEPS,
     ) -> list[complex]:
         """Go on over ``free`` cells, to the last that is ``wanted``, keeping clear of ``own``."""
         if self.posts.cell(start) < 0:
@@ -115,7 +141,10 @@ class Tracer:
             cell, count = self.posts.cell(point), len(own) + len(points)
             if cell < 0 or not free[cell]:
                 break
-            if count > 14 and np.abs(line[: count - 14] - point).min() < 7 * STEP:
+            if (
+                count > _LOOP_STEPS
+                and np.abs(line[: count - _LOOP_STEPS] - point).min() < _LOOP_CLEAR * STEP
+            ):
                 break
             level += min(max(self.posts.level(point) - level, -climb), climb)
             line[count], last = point, len(points) if wanted[cell] else last
@@ -125,27 +154,31 @@ class Tracer:
     def _turn(self, point: complex, heading: complex, level: float) -> complex | None:
         """The next heading: for the middle of the row ahead, as far as the gradient allows."""
         ground, reach = self.ground, max(self.cells.size, 2 * STEP)
-        cell = self.posts.cell(point + 0.8 * reach * heading)
+        cell = self.posts.cell(point + _LOOK_AHEAD * reach * heading)
         aim = heading if cell < 0 else self.axis(cell, heading)
         if self.in_rows and cell >= 0:
-            aim *= 1 + 0.55j * ((complex(self.centres[cell]) - point) / aim).imag / reach
-        wish = 0.7 * phase(aim / heading)
-        climb = 0.7 * _AHEAD * ground.gradient + 0.2 * ground.settings.cut_and_fill
-        best, least = None, 4.0
-        for turn in sorted((min(max(wish, -_BEND), _BEND), *_TURNS), key=lambda t: abs(t - wish)):
-            if abs(turn - wish) >= least:
+            aim *= 1 + 1j * _ROW_PULL * ((complex(self.centres[cell]) - point) / aim).imag / reach
+        desired = _TURN_SHARE * phase(aim / heading)
+        climb = (
+            _GRADIENT_SHARE * _AHEAD * ground.gradient + _CUT_SHARE * ground.settings.cut_and_fill
+        )
+        best, least = None, _MOST_COST
+        for turn in sorted(
+            (min(max(desired, -_BEND), _BEND), *_TURNS), key=lambda t: abs(t - desired)
+        ):
+            if abs(turn - desired) >= least:
                 break
             way = heading * rect(1, turn)
             if self.posts.cell(ahead := point + _AHEAD * way) >= 0:
                 steep = max(abs(self.posts.level(ahead) - level) / climb - 1, 0)
-                if (cost := abs(turn - wish) + 2 * steep) < least:
+                if (cost := abs(turn - desired) + _STEEPNESS_COST * steep) < least:
                     best, least = way, cost
         return best
 
     def _gradable(self, points: Floats) -> Floats:
         """The longest stretch of a line that keeps to open land and to the gradient."""
         ground = self.ground
-        for _ in range(12):
+        for _ in range(_MOST_TRIMS):
             if len(points) < 3 or ground.allows(points):
                 return points
             stations = ground.stations(points)

@@ -18,18 +18,27 @@ from ...scheme.rules import Rules
 from ...streets.ground import StreetSettings
 
 S = TypeVar("S", bound=StreetSettings)
+_GATE_INSET, _GATE_SPACING = 0.5, 5.0
+"""In metres. Gates lie just inside the boundary, where the ground is open, a street's width
+apart."""
+_POINT_SPACING = 4.0
+"""In metres: close enough that the nearest point stands for the nearest street."""
+_LEAST_GRADIENT = 0.01
+"""In %. Lengths are divided by the gradient, so it is never 0."""
 
 
 def within_brief(settings: S, rules: Rules) -> S:
     """The settings, with a gradient no steeper than the brief's."""
     limits = [line.value for line in rules.of(BriefLine) if line.line == "max street gradient"]
-    steepest = max(min([settings.max_street_gradient, *limits]), 0.01)
+    steepest = max(min([settings.max_street_gradient, *limits]), _LEAST_GRADIENT)
     return replace(settings, max_street_gradient=steepest)
 
 
 def boundary_gates(plan: Plan) -> Floats:
     """Points on the ground just inside the boundary, at which a street could leave the site."""
-    rim = shapely.segmentize(shapely.buffer(plan.site.boundary, -0.5).boundary, 5.0)
+    rim = shapely.segmentize(
+        shapely.buffer(plan.site.boundary, -_GATE_INSET).boundary, _GATE_SPACING
+    )
     return plan.site.terrain.lift(shapely.get_coordinates(rim))
 
 
@@ -39,7 +48,7 @@ class Ways:
     def __init__(self, plan: Plan) -> None:
         from scipy.spatial import cKDTree
 
-        lines = shapely.segmentize(plan.segments.lines, 4.0)
+        lines = shapely.segmentize(plan.segments.lines, _POINT_SPACING)
         points, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
         self.points: Floats = points
         self.tree = cKDTree(points[:, :2])

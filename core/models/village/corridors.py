@@ -37,7 +37,11 @@ def routes(cells: Tessellation, habitat: Ints, traffic: Floats, barred: Mask) ->
     steps = np.hypot(*(cells.centres[one] - cells.centres[other]).T) * (toll[one] + toll[other])
     graph = sparse.csr_matrix((steps, (one, other)), (len(cells),) * 2)
     far, back, source = dijkstra(
-        graph, False, np.flatnonzero(habitat >= 0), min_only=True, return_predecessors=True
+        graph,
+        directed=False,
+        indices=np.flatnonzero(habitat >= 0),
+        min_only=True,
+        return_predecessors=True,
     )
     nearest = np.where(source >= 0, habitat[np.maximum(source, 0)], -1)
     meets = np.flatnonzero(nearest[one] != nearest[other])

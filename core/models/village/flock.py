@@ -16,6 +16,8 @@ MOST_SEEN = 8
 _LURE = np.array([-1.0, 0.0, 1.0])
 """Yellow is avoided, green disregarded and blue followed."""
 _SWERVES = np.exp(1j * np.radians([135, -135, 180, 90, -90]))
+"""The turns that an agent tries at the boundary, in order. The first lead well back into the
+site."""
 
 
 class Flight(NamedTuple):
@@ -52,18 +54,18 @@ def steering(flight: Flight, colour: Ints, size: float, settings: VillageSetting
 
     places, headings, _ = flight
     points, agents = as_points(places), np.arange(len(places))
-    apart, other = cKDTree(points, balanced_tree=False).query(
+    distance, other = cKDTree(points, balanced_tree=False).query(
         points, MOST_SEEN + 1, distance_upper_bound=settings.vision * size
     )
-    near = np.isfinite(apart) & (apart > 0)
+    near = np.isfinite(distance) & (distance > 0)
     other = np.where(near, other, agents[:, None])
-    towards = (places[other] - places[:, None]) / np.where(near, apart, 1.0)
+    towards = (places[other] - places[:, None]) / np.where(near, distance, 1.0)
     ahead = (towards * headings.conj()[:, None]).real
     seen = near & (ahead >= np.cos(np.radians(settings.field_of_view / 2)) - 1e-9)
     count = np.maximum(seen.sum(axis=1), 1)
 
     closest = seen.argmax(axis=1)
-    crowded = seen[agents, closest] & (apart[agents, closest] < settings.personal_space * size)
+    crowded = seen[agents, closest] & (distance[agents, closest] < settings.personal_space * size)
     separation = -towards[agents, closest] * crowded
     cohesion = (towards * (_LURE[colour][other] * seen)).sum(axis=1) / count
     alignment = (headings[other] * seen).sum(axis=1) / count

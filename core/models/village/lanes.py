@@ -12,13 +12,20 @@ from ...site.patches import patches
 from ...site.tessellation import Tessellation
 from .syntax import beside, reached
 
+_SQUARE_COST = 0.1
+"""Of crossing a cell of a square, against up to 1 for others: squares are paved anyway."""
+_BATCH_GROWTH = 1.3
+"""Each batch of houses is this many times the last, so that a large village needs few searches."""
+
 
 def _cheapest_ways(edges: sparse.csr_matrix, costs: Floats, start: Mask) -> tuple[Floats, Ints]:
     """The least sum of ``costs`` on a way from ``start`` to each cell, and the cell before it."""
     from scipy.sparse.csgraph import dijkstra
 
     graph = sparse.csr_matrix((costs[edges.indices], edges.indices, edges.indptr), edges.shape)
-    return dijkstra(graph, True, np.flatnonzero(start), min_only=True, return_predecessors=True)[:2]
+    return dijkstra(graph, indices=np.flatnonzero(start), min_only=True, return_predecessors=True)[
+        :2
+    ]
 
 
 def rejoining_lanes(
@@ -85,7 +92,7 @@ def needed_lanes(cells: Tessellation, open_: Mask, houses: Mask, seeds: Mask, sq
     while lanes.any():
         lanes |= square & np.isin(squares, squares[lanes])
         waiting = (houses & ~beside(cells, lanes)) | (square & ~lanes)
-        costs = np.where(open_, np.where(square, 0.1, 1 / (1 + edges @ waiting)), np.inf)
+        costs = np.where(open_, np.where(square, _SQUARE_COST, 1 / (1 + edges @ waiting)), np.inf)
         far, back = _cheapest_ways(edges, costs, lanes)
         goal, door = edges[waiting].nonzero()
         door = np.where(square[waiting][goal], np.flatnonzero(waiting)[goal], door)
@@ -95,5 +102,5 @@ def needed_lanes(cells: Tessellation, open_: Mask, houses: Mask, seeds: Mask, sq
         if not len(door):
             break
         _trace(lanes, door[:: ceil(len(door) / batch)], back)
-        batch *= 1.3
+        batch *= _BATCH_GROWTH
     return lanes

@@ -11,6 +11,9 @@ from ...site.patches import patch_sizes, patches
 from ...site.tessellation import Tessellation
 from .syntax import beside
 
+_SMALLEST_PIECE = 9
+"""In cells. A smaller piece of land has no room for a lane with houses round it."""
+
 
 def road_cells(plan: Plan) -> Mask:
     """The cells under the roads and streets, and those that front a road just outside the site."""
@@ -20,8 +23,8 @@ def road_cells(plan: Plan) -> Mask:
     for road in plan.site.of_kind("road"):
         found[covered_cells(cells, road)] = True
         near = cells.touching(shapely.buffer(road.geometry, (road.width + cells.size) / 2))
-        apart = ~beside(cells, found, "vertex")[near]
-        found[near[apart & cells.on_rim[near]]] = True
+        detached = ~beside(cells, found, "vertex")[near]
+        found[near[detached & cells.on_rim[near]]] = True
     return found
 
 
@@ -41,5 +44,5 @@ def hearts(cells: Tessellation, free: Mask, calm: Mask) -> Ints:
     depth = cells.distances_to(cells.centres[~(free & calm) | cells.on_rim])
     stretch, piece = patch_sizes(patches(edges, free & calm)), patches(edges, free)
     order = np.lexsort((-depth, -stretch))
-    order = order[(piece[order] == 0) | (patch_sizes(piece)[order] >= 9)]
+    order = order[(piece[order] == 0) | (patch_sizes(piece)[order] >= _SMALLEST_PIECE)]
     return order[np.unique(piece[order], return_index=True)[1]]

@@ -9,6 +9,8 @@ from ...limits import MOST_FRAMES
 from ...settings.declaration import setting
 
 MOST_AGENTS = 200_000
+_AGENTS_A_CELL, _MOST_AGENTS = 0.45, 5000
+"""The usual flock: dense enough to keep houses off sensitive ground, and bounded for speed."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,9 @@ class VillageSettings:
     )
 
     def flock_size(self, cells: int) -> int:
-        return min(round(0.45 * cells), 5000) if self.agents is None else self.agents
+        return (
+            min(round(_AGENTS_A_CELL * cells), _MOST_AGENTS) if self.agents is None else self.agents
+        )
 
     def __post_init__(self) -> None:
         if self.green_from > self.blue_from:

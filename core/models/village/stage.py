@@ -24,8 +24,15 @@ from .settings import VillageSettings
 from .syntax import CARRIER, CLOSED, OPEN, beside
 
 _TRACKED, _TRACK_FRAMES = 60, 80
+"""How many agents leave a track for the pictures, and of how many frames. More would hide the
+plan."""
 _CROSSING_COST = 3.0
 """In houses, of a cell of lane through a house, a corridor or ground that the flock holds."""
+_MOSTLY_SENSITIVE = 0.6
+"""With a larger share of the site sensitive, the designer is warned that little can be built."""
+_MOST_BUILT_ON_SENSITIVE = 0.1
+"""With a larger share of the sensitive cells built on, the designer is warned that the flock
+failed."""
 
 
 class Village(Stage[VillageSettings]):
@@ -242,20 +249,24 @@ class Village(Stage[VillageSettings]):
     def mend(self, corridor: Mask) -> None:
         """Rejoin the quarters that were cut off, and clear what is not worth a lane."""
         cells, closed = self.plan.cells, self.space == CLOSED
-        dear = closed | corridor | (self.frames_since_visit <= self.settings.recovery)
-        costs = np.where(self._openable, np.where(dear, _CROSSING_COST, 1.0), np.inf)
-        self.space[rejoining_lanes(cells, self.open, closed, self.seeds, costs)] = OPEN
+        costly = closed | corridor | (self.frames_since_visit <= self.settings.recovery)
+        costs = np.where(self._openable, np.where(costly, _CROSSING_COST, 1.0), np.inf)
+        self.space[rejoining_lanes(cells, self.open, closed, seeds=self.seeds, costs=costs)] = OPEN
         reached = syntax.reached(cells, self.open, self.seeds)
         self.space[~np.where(self.space == OPEN, reached, beside(cells, reached))] = CARRIER
         old = self.plan.built & ~self.free
-        self.space[doorways(cells, reached, old, costs, 2 * _CROSSING_COST)] = OPEN
+        self.space[doorways(cells, reached, houses=old, costs=costs, most=2 * _CROSSING_COST)] = (
+            OPEN
+        )
 
     def plant_greens(self) -> None:
         """Give the 'green use' to the open space that no lane needs."""
         if self.green is not None:
             plan, own = self.plan, (self.space == OPEN) & ~self.seeds
             square = own & (plan.use == self.square) & (self.square != self.access)
-            lanes = needed_lanes(plan.cells, self.open, plan.built, self.seeds, square)
+            lanes = needed_lanes(
+                plan.cells, self.open, houses=plan.built, seeds=self.seeds, square=square
+            )
             plan.use[own & ~lanes & self.allowed[:, self.green]] = self.green
 
     def cul_de_sacs(self) -> Ints:
@@ -283,7 +294,7 @@ class Village(Stage[VillageSettings]):
                 "No house was built. Bring 'chance closed' near 0.3, mark less of the site on the "
                 "Sensitivity sheet, or lower the setback."
             )
-        if self.agents and sensitive.mean() > 0.6:
+        if self.agents and sensitive.mean() > _MOSTLY_SENSITIVE:
             self.warn(
                 f"{sensitive.mean():.0%} of the site is sensitive, so the flock leaves little room "
                 "for a village. Ease the rows of the Sensitivity sheet, such as those for slope."
@@ -292,7 +303,11 @@ class Village(Stage[VillageSettings]):
             self.warn(
                 "No ground is sensitive, so the flock does nothing. See the Sensitivity sheet."
             )
-        if self.agents and self.frame and built[sensitive].sum() > 0.1 * sensitive.sum():
+        if (
+            self.agents
+            and self.frame
+            and built[sensitive].sum() > _MOST_BUILT_ON_SENSITIVE * sensitive.sum()
+        ):
             self.warn(
                 f"{built[sensitive].sum():,} houses stand on sensitive ground, where the flock did "
                 f"not come often enough. Raise 'agents' above {self.agents:,}, or raise 'recovery'."
