@@ -52,7 +52,7 @@ def draw(path: Path, plans: Sequence[tuple[str, Plan]], columns: int) -> None:
             axes.contour(
                 *site.terrain.axes, site.terrain.heights, 24, colors="#b9a78c", linewidths=0.4
             )
-        for plot in plan.outlines.get("plots", []):
+        for plot in plan.drawn_outlines.get("Plots", []):
             for number, ring in enumerate(outlines(plot)):
                 fill = "white" if number else "#d6e5bc"
                 axes.fill(*ring.T, facecolor=fill, edgecolor="#7f9663", linewidth=0.3, zorder=2)

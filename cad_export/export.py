@@ -6,10 +6,11 @@ from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from ..core.run.result import Result
+from ..core.scheme.massing import Massing
 from .coordinates import FileCoordinates
+from .merging import merged
 from .scene import Scene
 from .settings import ExportSettings
-from .solids import WrittenSolids
 from .tables import ShapeTable, cell_table
 
 
@@ -22,13 +23,19 @@ class Export:
         self.settings = settings
 
     @cached_property
-    def buildings(self) -> WrittenSolids:
-        return WrittenSolids.of(self._massing, self.settings)
+    def massing(self) -> Massing:
+        """The solids that the files hold."""
+        settings = self.settings
+        return (
+            merged(self._massing, settings.merge_step)
+            if settings.merge_buildings
+            else self._massing
+        )
 
     @cached_property
     def scene(self) -> Scene:
         local = self.settings.local_origin
-        return Scene.of(self._plan, self.buildings, local_origin=local, title=self._title)
+        return Scene.of(self._plan, self.massing, local_origin=local, title=self._title)
 
     @property
     def placement(self) -> FileCoordinates:
@@ -37,7 +44,7 @@ class Export:
 
     @property
     def cells(self) -> ShapeTable:
-        return cell_table(self._plan, self._massing, self.buildings)
+        return cell_table(self._plan, self._massing, self.massing)
 
 
 _LATEST: WeakKeyDictionary[Result, Export] = WeakKeyDictionary()

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Ints, Shapes
-from ..core.geometry.triangles import Triangles, prisms
+from ..core.geometry.triangles import Triangles, prisms, quads
 
 Columns = Mapping[str, np.ndarray]
 """A number or a text for each object, under each name."""
@@ -112,7 +112,7 @@ class Solids:
         for start in range(0, len(self), _BATCH):
             rows = slice(start, start + _BATCH)
             mesh = prisms(self.footprints[rows], self.bottom[rows], self.top[rows])
-            faces, owner = _quads(mesh)
+            faces, owner = quads(mesh)
             first = np.searchsorted(mesh.vertex_owner, np.arange(owner[-1] + 1))
             vertices = np.split(mesh.vertices, first[1:])
             faces = faces - first[owner, None]
@@ -126,25 +126,3 @@ class Solids:
         lines = iter(Polylines.of(shapely.force_3d(rings)))
         for count in np.bincount(owner).tolist():
             yield [next(lines) for _ in range(count)]
-
-
-def _quads(mesh: Triangles) -> tuple[Ints, Ints]:
-    """The faces of prisms with each wall, and each convex cap of four corners, as one quad."""
-    counts = np.bincount(mesh.vertex_owner) // 2
-    first = np.cumsum(2 * counts) - 2 * counts
-    count, local = counts[mesh.face_owner], mesh.faces - first[mesh.face_owner, None]
-    raised = (local >= count[:, None]).sum(axis=1)
-    faces = mesh.faces[:, [0, 1, 2, 2]]
-    faces[raised == 1, 3] = (faces[:, 0] + count)[raised == 1]
-
-    corners = mesh.vertices[first[counts == 4, None] + np.arange(4), :2]
-    side = np.roll(corners, -1, axis=1) - corners
-    ahead = np.roll(side, -1, axis=1)
-    boxes = np.flatnonzero(counts == 4)[
-        (side[..., 0] * ahead[..., 1] > side[..., 1] * ahead[..., 0]).all(axis=1)
-    ]
-    keep = np.where(np.isin(mesh.face_owner, boxes), raised == 1, raised != 2)
-    caps = (first[boxes, None, None] + np.array([[4, 5, 6, 7], [3, 2, 1, 0]])).reshape(-1, 4)
-    owner = np.concatenate([mesh.face_owner[keep], np.repeat(boxes, 2)])
-    order = np.argsort(owner, kind="stable")
-    return np.concatenate([faces[keep], caps])[order], owner[order]

@@ -23,12 +23,12 @@ def write_geopackage(plan: Plan, export: Export, path: Path) -> None:
     """``cells``, ``buildings`` and ``boundary`` always; the other layers where they have rows."""
     tables = {
         "cells": export.cells,
-        "buildings": building_table(plan, export.buildings),
+        "buildings": building_table(plan, export.massing.buildings),
         "boundary": ShapeTable({}, np.array([plan.site.boundary], dtype=object)),
     }
     others = {"streets": street_table(plan), "features": _features(plan)}
-    names = distinct(list(plan.outlines), _table_name, [*tables, *others])
-    for name, shapes in zip(names, plan.outlines.values()):
+    names = distinct(list(plan.drawn_outlines), _table_name, [*tables, *others])
+    for name, shapes in zip(names, plan.drawn_outlines.values()):
         others[name] = ShapeTable({}, shapely.force_2d(shapes))
     tables |= {name: table for name, table in others.items() if len(table.shapes)}
     try:

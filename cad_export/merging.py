@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Ints, Shapes
-from ..core.geometry.shapes import sides
+from ..core.scheme.buildings import Buildings, Parts
 from ..core.scheme.massing import Massing
+from ..core.scheme.shares import CellShares
 
 _GAP = 0.01
 """Walls nearer than this, in metres, touch."""
@@ -15,7 +16,44 @@ _SHORTEST_WALL = 0.1
 _MITRED = {"join_style": "mitre", "mitre_limit": 100}
 
 
-def merged(massing: Massing, step: float) -> tuple[Ints, Shapes]:
+def merged(massing: Massing, step: float) -> Massing:
+    """Joined solids take the highest of their floors and the lowest of their bases."""
+    if not len(massing):
+        return massing
+    row, footprints = _joined(massing, step)
+    order = np.argsort(row, kind="stable")
+    starts = np.flatnonzero(np.diff(row[order], prepend=-1))
+    first, old = order[starts], massing.buildings
+    kept, building = np.unique(massing.building[first], return_inverse=True)
+    parts = Parts(
+        building=building,
+        use=massing.use[first],
+        footprints=footprints,
+        level=massing.level[first],
+        storeys=massing.storeys[first],
+        bottom=np.minimum.reduceat(massing.bottom[order], starts),
+        floor=np.maximum.reduceat(massing.floor[order], starts),
+        top=np.maximum.reduceat(massing.top[order], starts),
+        floor_areas=np.add.reduceat(massing.floor_areas[order], starts),
+        dwellings=np.add.reduceat(massing.dwellings[order], starts),
+    )
+    entrance = np.maximum.reduceat(old.entrance[massing.building[order]], starts)
+    buildings = Buildings(
+        use=old.use[kept],
+        type=old.type[kept],
+        plot=old.plot[kept],
+        cell=old.cell[kept],
+        entrance=entrance[np.searchsorted(building, np.arange(len(kept)))],
+        parts=parts,
+    )
+    part, cell, share, covered = massing.shares
+    share = share * massing.floor_areas[part] / parts.floor_areas[row[part]]
+    by_part = np.argsort(row[part], kind="stable")
+    shares = CellShares(row[part][by_part], cell[by_part], share[by_part], covered[by_part])
+    return Massing.from_buildings(buildings, shares, massing.cell_count, *massing.warnings)
+
+
+def _joined(massing: Massing, step: float) -> tuple[Ints, Shapes]:
     """The group of each solid, and each group's footprint.
 
     A group has one use and the same storeys, and floors within ``step`` m of each other.
@@ -37,9 +75,10 @@ def merged(massing: Massing, step: float) -> tuple[Ints, Shapes]:
 
 
 def _party_walls(massing: Massing, grown: Shapes) -> tuple[Ints, Ints]:
-    """The pairs of like solids that share more than a corner."""
+    """The pairs of like buildings, of one part each, that share more than a corner."""
     one, other = shapely.STRtree(massing.footprints).query(grown)
-    alike = one < other
+    whole = np.bincount(massing.building)[massing.building] == 1
+    alike = (one < other) & whole[one] & whole[other]
     for values in (massing.use, massing.level, massing.storeys):
         alike &= values[one] == values[other]
     one, other = one[alike], other[alike]
@@ -70,21 +109,3 @@ def _groups(massing: Massing, one: Ints, other: Ints, step: float) -> Ints:
         if floor <= limit:
             parent[second], highest[first], lowest_limit[first] = first, floor, limit
     return np.array([root(solid) for solid in range(len(massing))])
-
-
-def without_pinches(polygons: Shapes) -> Shapes:
-    """Fill a centimetre round each point where a polygon touches itself.
-
-    A courtyard that meets the outside at a corner would give a solid with four walls on one edge.
-    """
-    result = polygons.copy()
-    start, end, owner = sides(polygons)
-    walls = shapely.STRtree(shapely.linestrings(np.stack([start, end], axis=1)))
-    corner, wall = walls.query(shapely.points(start), "dwithin", distance=_GAP / 5)
-    # A corner lies on the two walls that meet at it.
-    pinched = np.bincount(corner, owner[corner] == owner[wall], len(start)) > 2
-    for index in np.unique(owner[pinched]):
-        points = shapely.points(start[pinched & (owner == index)])
-        patches = shapely.buffer(points, _GAP, quad_segs=1)
-        result[index] = shapely.simplify(shapely.union_all([polygons[index], *patches]), _GAP / 10)
-    return result

@@ -11,13 +11,13 @@ import shapely
 
 from ..core.arrays import Floats, Shapes
 from ..core.geometry.shapes import Geometry, linework, parts
+from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
 from ..core.site.terrain import Terrain
 from .coordinates import FileCoordinates
 from .geometry import Mesh, Polylines, Solids
 from .ground import carpet, on_ground, surface, thinned
 from .long_lines import long_lines
-from .solids import WrittenSolids
 
 Colour = tuple[int, int, int]
 
@@ -58,7 +58,7 @@ class Scene:
     def of(
         cls,
         plan: Plan,
-        buildings: WrittenSolids,
+        massing: Massing,
         *,
         local_origin: bool = False,
         title: str = "",
@@ -68,7 +68,7 @@ class Scene:
         site = plan.site
         ground = thinned(site, most_posts or max(MOST_POSTS, 2 * len(plan.cells)))
         layers = [
-            *massing_layers(plan, buildings),
+            *massing_layers(plan, massing),
             *_open_space(plan, ground),
             *_streets(plan, ground),
             *_features(plan, ground),
@@ -99,18 +99,18 @@ def _extremes(content: Solids | Mesh | Polylines) -> Floats:
     return content.vertices if isinstance(content, Mesh) else content.points
 
 
-def massing_layers(plan: Plan, buildings: WrittenSolids) -> Iterator[Layer]:
+def massing_layers(plan: Plan, massing: Massing) -> Iterator[Layer]:
     """The solids of each use, without the cost of the ground."""
-    for index in np.unique(buildings.use):
-        rows, use = np.flatnonzero(buildings.use == index), plan.uses[index]
+    for index in np.unique(massing.use):
+        rows, use = np.flatnonzero(massing.use == index), plan.uses[index]
         columns = {
             "use": np.full(len(rows), use.name, dtype=object),
-            "storeys": buildings.storeys[rows],
-            "floor_area_m2": buildings.floor_areas[rows].round(6),
-            "building": buildings.numbers[rows],
+            "storeys": massing.storeys[rows],
+            "floor_area_m2": massing.floor_areas[rows].round(6),
+            "building": massing.buildings.numbers[massing.building[rows]],
         }
-        levels = (buildings.bottom[rows], buildings.floor[rows], buildings.top[rows])
-        solids = Solids(buildings.footprints[rows], *levels, columns)
+        levels = (massing.bottom[rows], massing.floor[rows], massing.top[rows])
+        solids = Solids(massing.profiles[rows], *levels, columns)
         yield Layer(("Massing", use.name), use.rgb, solids)
 
 
@@ -153,7 +153,7 @@ def _features(plan: Plan, ground: Terrain) -> Iterator[Layer]:
 
 
 def _outlines(plan: Plan, ground: Terrain) -> Iterator[Layer]:
-    for name, shapes in plan.outlines.items():
+    for name, shapes in plan.drawn_outlines.items():
         yield Layer((name,), _OUTLINES, _lines(shapes, ground))
 
 

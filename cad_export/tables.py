@@ -11,13 +11,13 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Shapes
+from ..core.scheme.buildings import Buildings
 from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
 from ..core.settings.values import guarded
 from ..core.settings.words import distinct
 from .coordinates import FileCoordinates
 from .geometry import Columns
-from .solids import WrittenSolids
 
 _ROWS_AT_ONCE = 20_000
 
@@ -30,9 +30,11 @@ class ShapeTable:
     shapes: Shapes
 
 
-def cell_table(plan: Plan, massing: Massing, buildings: WrittenSolids) -> ShapeTable:
-    numbers = np.full(len(plan.cells), "", dtype=object)
-    for cell, number in zip(massing.cell.tolist(), buildings.numbers[buildings.of_solid].tolist()):
+def cell_table(plan: Plan, massing: Massing, written: Massing) -> ShapeTable:
+    """``written`` is the massing of the CAD files, whose numbers the table gives."""
+    numbers, shares = np.full(len(plan.cells), "", dtype=object), written.shares
+    numbered = written.buildings.numbers[written.building[shares.part]]
+    for cell, number in dict.fromkeys(zip(shares.cell.tolist(), numbered.tolist())):
         numbers[cell] = f"{numbers[cell]} {number}".lstrip()
     columns = {
         "id": np.arange(len(plan.cells)),
@@ -50,7 +52,7 @@ def cell_table(plan: Plan, massing: Massing, buildings: WrittenSolids) -> ShapeT
     return ShapeTable({**columns, **dict(zip(names, conditions.values()))}, plan.cells.polygons)
 
 
-def building_table(plan: Plan, buildings: WrittenSolids) -> ShapeTable:
+def building_table(plan: Plan, buildings: Buildings) -> ShapeTable:
     columns = {
         "building": buildings.numbers,
         "use": np.array(plan.uses.names, dtype=object)[buildings.use],
@@ -58,9 +60,9 @@ def building_table(plan: Plan, buildings: WrittenSolids) -> ShapeTable:
         "lowest_storey": buildings.level,
         "floor_area_m2": buildings.floor_areas,
         "base_z_m": buildings.bottom,
-        "floor_z_m": buildings.floor,
+        "floor_z_m": buildings.entrance,
         "top_z_m": buildings.top,
-        "height_m": buildings.top - buildings.floor,
+        "height_m": buildings.top - buildings.entrance,
     }
     return ShapeTable(columns, buildings.footprints)
 

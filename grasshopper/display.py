@@ -60,7 +60,7 @@ class Carpet:
     def frame(self, plan: Plan, colouring: Colouring, buildings: bool = False) -> Coloured:
         """The plan with its streets and outlines. Frames of the same shape share a mesh."""
         streets = streets_of(plan)
-        lines = (streets, [shapes.tolist() for shapes in plan.outlines.values()])
+        lines = (streets, [shapes.tolist() for shapes in plan.drawn_outlines.values()])
         if lines != self._laid[0]:
             self._laid = (lines, list(self._lines(plan)))
         pieces = [self.coloured(colouring), *self._laid[1]]
@@ -81,7 +81,7 @@ class Carpet:
         segments = plan.segments
         if len(segments):
             yield self._ribbons(segments.lines, segments.widths, palette.STREET)
-        for shapes in plan.outlines.values():
+        for shapes in plan.drawn_outlines.values():
             yield self._ribbons(linework(shapes), 0.4, palette.OUTLINES[0])
 
     def _ribbons(self, lines: Shapes, widths: Floats | float, colour: str) -> Coloured:

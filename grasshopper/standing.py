@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..cad_export.geometry import Mesh
-from ..core.arrays import Floats, Ints, Mask, Shapes
-from ..core.geometry.shapes import sides
+from ..core.arrays import Floats, Ints, Mask
+from ..core.geometry.triangles import quads
 from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
-from ..core.scheme.segments import Segments
-from ..core.scheme.uses import OFF
 from ..report.graphics import palette
 from ..report.graphics.colouring import Colouring
 from .values import Coloured
@@ -54,45 +50,25 @@ class _Faces(NamedTuple):
 _NOTHING = _Faces(np.zeros((0, 3)), np.zeros(0, int), np.zeros(0, int), np.zeros((0, 4), int))
 
 
-@dataclass(frozen=True, eq=False)
-class _Paved(Segments):
-    @cached_property
-    def surfaces(self) -> Shapes:
-        return super().surfaces
-
-
-class _Part(Plan):
-    """A plan that is off but for some cells, with streets that are already worked out."""
-
-    def __init__(self, plan: Plan, cells: Mask, segments: Segments) -> None:
-        vars(self).update(vars(plan))
-        self.use, self._segments = np.where(cells, plan.use, OFF), segments
-
-    @property
-    def segments(self) -> Segments:
-        return self._segments
-
-
 class Standing:
-    """Follows one site and its cells. The solids are those of ``Massing.of``."""
+    """Follows one site and its cells. The solids are those of ``plan.massing``."""
 
     def __init__(self) -> None:
         self._shown: Plan | None = None
         self._faces = _NOTHING
         self._streets: Streets = frozenset()
-        self._segments = _Paved.of(None)
         self.mesh = Mesh(_NOTHING.vertices, _NOTHING.faces)
         """The same object for as long as no building changes."""
 
     def follow(self, plan: Plan, streets: Streets) -> None:
         changed = self._rebuilt(plan)
-        if streets != self._streets:
+        if streets != self._streets and plan.buildings is None:
             changed |= _beside(plan, streets ^ self._streets) & plan.built
-            self._streets, self._segments = streets, _Paved.of(plan.streets)
+        self._streets = streets
         if changed.any():
             self._faces = self._faces.only(~changed)
-            if (changed & plan.built).any():
-                massing = Massing.of(_Part(plan, changed, self._segments))
+            if (changed & plan.built).any() or plan.buildings is not None:
+                massing = plan.massing if changed.all() else plan.cell_massing(changed)
                 self._faces = self._faces.plus(_faces_of(plan, massing))
             self.mesh = Mesh(self._faces.vertices, self._faces.faces)
         self._shown = copy.copy(plan)
@@ -106,8 +82,10 @@ class Standing:
     def _rebuilt(self, plan: Plan) -> Mask:
         """The cells whose own building is not the one that is shown."""
         old = self._shown
-        if old is None or old.uses != plan.uses:
+        if old is None or old.uses != plan.uses or old.buildings is not plan.buildings:
             return np.ones(len(plan.cells), dtype=bool)
+        if plan.buildings is not None:
+            return np.zeros(len(plan.cells), dtype=bool)
         levels = min(len(old.stack), len(plan.stack))
         storeys = [
             old.stack[:levels] != plan.stack[:levels],
@@ -131,29 +109,14 @@ def _faces_of(plan: Plan, massing: Massing) -> _Faces:
     """A quad for each wall, the roofs, and the undersides of what stands clear of the ground."""
     if not len(massing):
         return _NOTHING
-    caps = plan.site.terrain.drape(massing.footprints)
-    solid, faces = caps.vertex_owner, _walls(plan, massing)
-
-    def cap(level: Floats, shade: int, corners: list[int]) -> _Faces:
-        vertices = np.column_stack([caps.vertices[:, :2], level[solid]])
-        return _Faces(vertices, solid, np.full(len(solid), shade), caps.faces[:, corners])
-
-    faces = faces.plus(cap(massing.top, 0, [0, 1, 2, 2]))
-    if massing.level.any():
-        faces = faces.plus(cap(massing.bottom, 2, [2, 1, 0, 0]).only(massing.level > 0))
-    return faces._replace(cell=massing.cell[faces.cell])
-
-
-def _walls(plan: Plan, massing: Massing) -> _Faces:
-    """With the number of its solid in the place of each vertex's cell."""
-    start, end, solid = sides(massing.footprints)
-    length = np.hypot(*(end - start).T)
-    start, end, solid, length = (values[length > 1e-6] for values in (start, end, solid, length))
-    corners = np.empty((len(solid), 4, 3))
-    corners[..., :2] = np.stack([start, end, end, start], axis=1)
-    corners[:, :2, 2], corners[:, 2:, 2] = massing.bottom[solid, None], massing.top[solid, None]
-    outward = (end - start)[:, ::-1] * np.array([1, -1]) / length[:, None]
-    sunny = outward @ palette.heading(plan.site, palette.afternoon(plan.site))
-    shade = 3 - np.digitize(sunny, [-0.4, 0.4])
-    quads = np.arange(4 * len(solid)).reshape(-1, 4)
-    return _Faces(corners.reshape(-1, 3), solid.repeat(4), shade.repeat(4), quads)
+    faces, solid = quads(massing.mesh)
+    corners = massing.mesh.vertices[faces]
+    facing = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    facing /= np.linalg.norm(facing, axis=1).clip(1e-12)[:, None]
+    sunny = facing[:, :2] @ palette.heading(plan.site, palette.afternoon(plan.site))
+    shade = np.where(facing[:, 2] > 0.5, 0, 3 - np.digitize(sunny, [-0.4, 0.4]))
+    seen = (facing[:, 2] > -0.5) | (massing.level[solid] > 0)
+    own = Mesh(massing.mesh.vertices, faces[seen]).faceted()
+    counts = own.faces[:, 3] - own.faces[:, 0] + 1
+    cell = massing.cell[solid[seen]]
+    return _Faces(own.vertices, cell.repeat(counts), shade[seen].repeat(counts), own.faces)

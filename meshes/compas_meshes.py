@@ -11,8 +11,7 @@ import shapely
 from ..core.arrays import Ints, Shapes
 from ..core.errors import InputError
 from ..core.geometry.contacts import weld
-from ..core.geometry.triangles import Triangles
-from ..core.scheme.massing import Massing
+from ..core.geometry.triangles import Triangles, quads
 from ..core.scheme.plan import Plan
 from ..core.site.site import Site
 from ..core.site.terrain import Terrain
@@ -46,7 +45,7 @@ def cells_to_compas(cells: Tessellation | Plan, terrain: Terrain | None = None) 
     heights[index] = flat.vertices[:, 2]
     mesh = Mesh.from_vertices_and_faces(np.column_stack([points, heights]).tolist(), [])
     listed = {name: values.tolist() for name, values in columns.items()}
-    for cell, (_, faces) in enumerate(_faces(cells.polygons, flat)):
+    for cell, faces in enumerate(_faces(cells.polygons, flat)):
         attributes = {**{name: values[cell] for name, values in listed.items()}, "cell": cell}
         for face in faces:
             corners = index[face]
@@ -58,37 +57,37 @@ def massing_to_compas(plan: Plan) -> list[CompasMesh]:
     """A closed mesh for each solid, with ``use``, ``storeys``, ``floor_area_m2`` and ``cell``."""
     from compas.datastructures import Mesh
 
-    massing = Massing.of(plan)
-    if not len(massing):
-        return []
-    flat, floor_areas = plan.site.terrain.drape(massing.footprints), massing.floor_areas
-    meshes = []
-    for solid, (corners, faces) in enumerate(_faces(massing.footprints, flat)):
-        count, caps = len(corners), [(face - corners[0]).tolist() for face in faces]
-        edges = {edge for cap in caps for edge in zip(cap, [*cap[1:], cap[0]])}
-        walls = [[a, b, b + count, a + count] for a, b in sorted(edges) if (b, a) not in edges]
-        levels = (float(massing.bottom[solid]), float(massing.top[solid]))
-        mesh = Mesh.from_vertices_and_faces(
-            [[x, y, z] for z in levels for x, y, _ in flat.vertices[corners].tolist()],
-            [*(cap[::-1] for cap in caps), *([c + count for c in cap] for cap in caps), *walls],
-        )
+    massing, meshes = plan.massing, []
+    vertices, _, vertex_owner, _ = massing.mesh
+    faces, owner = quads(massing.mesh)
+    rows = np.arange(len(massing) + 1)
+    first_vertex, first_face = np.searchsorted(vertex_owner, rows), np.searchsorted(owner, rows)
+    for solid in range(len(massing)):
+        start, stop = first_vertex[solid : solid + 2]
+        own, count = faces[first_face[solid] : first_face[solid + 1]] - start, (stop - start) // 2
+        listed = [list(dict.fromkeys(face)) for face in own.tolist()]
+        if not massing.profiles[solid].interiors:
+            # With no hole, the underside and the roof are one face each.
+            walls = [face for face in listed if min(face) < count <= max(face)]
+            listed = [list(range(count))[::-1], list(range(count, 2 * count)), *walls]
+        mesh = Mesh.from_vertices_and_faces(vertices[start:stop].tolist(), listed)
         mesh.attributes.update(
             use=plan.uses.names[massing.use[solid]],
             storeys=int(massing.storeys[solid]),
-            floor_area_m2=float(floor_areas[solid]),
+            floor_area_m2=float(massing.floor_areas[solid]),
             cell=int(massing.cell[solid]),
         )
         meshes.append(mesh)
     return meshes
 
 
-def _faces(polygons: Shapes, flat: Triangles) -> list[tuple[Ints, Ints]]:
-    """Each polygon's vertices, and its faces: its outline, or triangles where it has holes."""
+def _faces(polygons: Shapes, flat: Triangles) -> list[Ints]:
+    """Each polygon's faces: its outline, or triangles where it has holes."""
     starts = np.arange(1, len(polygons))
     corners = np.split(np.arange(len(flat.vertices)), np.searchsorted(flat.vertex_owner, starts))
     triangles = np.split(flat.faces, np.searchsorted(flat.face_owner, starts))
     holed = shapely.get_num_interior_rings(polygons) > 0
-    return [(own, cut if hole else own[None]) for own, cut, hole in zip(corners, triangles, holed)]
+    return [cut if hole else own[None] for own, cut, hole in zip(corners, triangles, holed)]
 
 
 def cells_from_compas(mesh: CompasMesh, site: Site | None = None) -> Tessellation:

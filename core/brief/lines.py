@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,46 +13,10 @@ from ..geometry.shapes import parts
 from ..scheme.plan import Plan
 from ..scheme.ranges import Range
 from ..settings.words import choose
+from .quantities import QUANTITIES, USE_AND_ZONE, Quantity
 
-_ANY_AIM = ("target", "min", "max")
-
-
-class Quantity(NamedTuple):
-    unit: str
-    help: str
-    aims: tuple[str, ...]
-    takes: tuple[str, ...] = ()
-    """Which of ``use`` and ``zone`` can narrow it."""
-    points: float = 0.0
-    """The usual tolerance of a target, in its unit. With none it is 2% of the target."""
-
-
-_EACH = ("use", "zone")
-QUANTITIES = {
-    "far": Quantity("", "Floor area ratio: all floor area over the site's area.", _ANY_AIM),
-    "coverage": Quantity("%", "The footprints' share of the site.", _ANY_AIM, (), 1.0),
-    "share": Quantity(
-        "%",
-        "A built use's share of all floor area; any other use's share of the site.",
-        _ANY_AIM,
-        ("use",),
-        3.0,
-    ),
-    "open space": Quantity("%", "The open uses' share of the site.", _ANY_AIM, (), 1.0),
-    "dwellings": Quantity("", "Floor area over each use's dwelling size.", _ANY_AIM, ("use",)),
-    "height": Quantity(
-        "m", "Of any building, from the ground at its middle to its roof.", ("max",), _EACH
-    ),
-    "storeys": Quantity("", "Of any building.", ("max",), _EACH),
-    "distance to street": Quantity(
-        "m", "From any building's middle to the centre line of a connected street.", ("max",), _EACH
-    ),
-    "street gradient": Quantity("%", "Of any part of a new street.", ("max",)),
-    "sun on facades": Quantity(
-        "h", "At the lowest window of any building's sunniest wall.", ("min",), _EACH
-    ),
-    "sun on open space": Quantity("h", "The mean over the open uses' ground.", ("min",), _EACH),
-}
+_USUAL_TOLERANCE = 0.02
+"""Of a target whose quantity has none of its own, as a share of it."""
 LINES = tuple(f"{aim} {name}" for name, item in QUANTITIES.items() for aim in item.aims)
 
 
@@ -71,8 +34,8 @@ class BriefLine:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "line", choose(self.line, LINES, "a line of a brief"))
-        for column in _EACH:
-            if getattr(self, column) and column not in QUANTITIES[self.quantity].takes:
+        for column in USE_AND_ZONE:
+            if getattr(self, column) and column not in self.declared.takes:
                 raise InputError(column, f"'{self.line}' takes no {column}.", "Leave it out.")
         if self.quantity == "share" and not self.use:
             raise InputError("use", f"'{self.line}' needs a use.", "Name the use that it is of.")
@@ -89,8 +52,12 @@ class BriefLine:
         return self.line.partition(" ")[2]
 
     @property
+    def declared(self) -> Quantity:
+        return QUANTITIES[self.quantity]
+
+    @property
     def unit(self) -> str:
-        return QUANTITIES[self.quantity].unit
+        return self.declared.unit
 
     @property
     def name(self) -> str:
@@ -103,13 +70,13 @@ class BriefLine:
         """How far from its value the line is still met."""
         if self.aim != "target":
             return 0.0
-        usual = QUANTITIES[self.quantity].points or 0.02 * self.value
+        usual = self.declared.tolerance or _USUAL_TOLERANCE * self.value
         return usual if self.tolerance is None else self.tolerance
 
     def uses(self, plan: Plan) -> Mask:
         """The uses that it counts, as the arrays of ``Uses`` have them."""
         if not self.use:
-            return plan.uses.open if "open space" in self.quantity else plan.uses.built
+            return plan.uses.open if self.declared.counts == "open" else plan.uses.built
         with placed(self.source):
             return plan.uses.among(self.use)
 

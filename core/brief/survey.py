@@ -1,94 +1,57 @@
-"""Measuring what a brief asks about, from a plan and its massing alone."""
+"""Measuring what the lines of a brief ask about a plan."""
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
-import shapely
 
 from ..arrays import Floats, Mask
-from ..measures.buildings import dwellings
-from ..measures.network import street_distances
-from ..measures.sunlight import sun_on_facades, sun_on_ground
-from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from .lines import BriefLine
+from .quantities import QUANTITIES, Each, Total
 
-OF_EACH_BUILDING = ("height", "storeys", "distance to street", "sun on facades")
 ROUNDING = 1e-9
 
 
 class Survey:
-    """What a brief asks about a plan, each measured when it is first needed."""
+    """The figures of a plan as it stands, each measured when it is first needed."""
 
-    def __init__(self, plan: Plan, massing: Massing | None = None) -> None:
-        self.plan, self.massing = plan, Massing.of(plan) if massing is None else massing
-        self.floors, self.footprints = self.massing.cell_floor_areas, self.massing.cell_footprints
-        self.stands: Mask = self.footprints > 0
+    def __init__(self, plan: Plan) -> None:
+        self.plan, massing = plan, plan.massing
+        self.floors, self.footprints = massing.cell_floor_areas, massing.cell_footprints
+        self.stands: Mask = np.bincount(massing.cell, minlength=len(plan.cells)) > 0
+        """The cells that have a building."""
         self._each: dict[str, Floats] = {}
 
-    @cached_property
-    def middles(self) -> Floats:
-        """Of each cell's building, or else of the cell."""
-        points = self.plan.cells.centres.copy()
-        if len(self.massing):
-            centroids = shapely.centroid(self.massing.footprints)
-            points[self.massing.cell] = shapely.get_coordinates(centroids)
-        return points
-
     def each(self, quantity: str) -> Floats:
-        """One of ``OF_EACH_BUILDING``, or the sun on open space, for each cell."""
+        """The figures of a quantity that is measured for each cell or segment."""
         if quantity not in self._each:
-            self._each[quantity] = self._measure(quantity)
+            measured = QUANTITIES[quantity].measured
+            assert isinstance(measured, Each)
+            self._each[quantity] = measured.figures(self.plan)
         return self._each[quantity]
 
-    def _measure(self, quantity: str) -> Floats:
-        plan, massing = self.plan, self.massing
-        if quantity == "distance to street":
-            return street_distances(plan, self.middles)
-        if quantity.startswith("sun"):
-            return (sun_on_facades if quantity == "sun on facades" else sun_on_ground)(plan)
-        tops = (massing.level + massing.storeys).astype(float)
-        if quantity == "height":
-            tops = massing.top - plan.site.terrain.height(self.middles[massing.cell])
-        highest = np.zeros(len(plan.cells))
-        np.maximum.at(highest, massing.cell, tops)
-        return highest
-
     def counted(self, line: BriefLine) -> Mask:
-        """The cells that a line is about."""
+        """The cells, or the segments, that a line is about."""
+        if line.declared.is_of_each("new street"):
+            return np.ones(len(self.each(line.quantity)), dtype=bool)
         cells = line.uses(self.plan)[self.plan.use] & line.ground(self.plan)
-        return cells & self.stands if line.quantity in OF_EACH_BUILDING else cells
+        return cells & (self.stands if line.declared.is_of_each("building") else ~self.plan.built)
 
     def breaking(self, line: BriefLine) -> Mask:
-        """The cells whose own figure is on the wrong side of a limit."""
+        """Those whose own figure is on the wrong side of a limit."""
         return self.counted(line) & (excess(line, self.each(line.quantity)) > ROUNDING)
 
     def achieved(self, line: BriefLine) -> float | None:
-        plan, cells, quantity = self.plan, self.counted(line), line.quantity
-        areas, site = plan.cells.areas, plan.cells.areas.sum()
-        if quantity in OF_EACH_BUILDING or quantity == "street gradient":
-            values = self.gradients if quantity == "street gradient" else self.each(quantity)[cells]
-            return float(values[excess(line, values).argmax()]) if len(values) else None
-        if quantity == "sun on open space":
-            cells &= ~plan.built
-            if not cells.any():
-                return None
-            return float(np.average(self.each(quantity)[cells], weights=areas[cells]))
-        if quantity == "far":
-            return float(self.floors.sum() / site)
-        if quantity == "dwellings":
-            return float(dwellings(plan, self.floors)[cells].sum())
-        if is_of_floor(line, plan):
-            return float(100 * self.floors[cells].sum() / (self.floors.sum() or 1))
-        land = self.footprints if quantity == "coverage" else areas
-        return float(100 * land[cells].sum() / site)
-
-    @cached_property
-    def gradients(self) -> Floats:
-        segments = self.plan.segments
-        return segments.gradients[~segments.existing]
+        """None if there is nothing to measure."""
+        measured = line.declared.measured
+        if isinstance(measured, Total):
+            return measured.figure(self.plan, line.uses(self.plan))
+        if not (counted := self.counted(line)).any():
+            return None
+        values = self.each(line.quantity)[counted]
+        if measured.of == "open ground":
+            return float(np.average(values, weights=self.plan.cells.areas[counted]))
+        return float(values[excess(line, values).argmax()])
 
 
 def is_of_floor(line: BriefLine, plan: Plan) -> bool:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from .lines import BriefLine, amount
-from .survey import OF_EACH_BUILDING, ROUNDING, Survey, excess, is_of_floor
+from .survey import ROUNDING, Survey, excess, is_of_floor
 
 _SERVED = 50.0
 """Ground further than this from a street, in metres, has not been reached."""
@@ -60,14 +59,12 @@ class Verdict:
 
 def verdict_on(survey: Survey, line: BriefLine) -> Verdict:
     achieved, quantity, faults = survey.achieved(line), line.quantity, 0
-    if quantity in OF_EACH_BUILDING:
+    if line.declared.is_of_each("building") or line.declared.is_of_each("new street"):
         faults = int(survey.breaking(line).sum())
-    elif quantity == "street gradient":
-        faults = int((survey.gradients > line.value + ROUNDING).sum())
     by: float | None = None
     if achieved is None or np.isinf(achieved):
         # No building breaks a limit if there is none, but absent open space has no sun.
-        met, achieved = achieved is None and quantity != "sun on open space", None
+        met, achieved = achieved is None and not line.declared.is_of_each("open ground"), None
     else:
         by = float(excess(line, np.array(achieved)))
         met = by <= line.leeway + ROUNDING
@@ -96,17 +93,19 @@ def _binds(survey: Survey, limit: BriefLine, verdict: Verdict) -> bool:
         return bool((unserved & (plan.condition("slope") > limit.value)).mean() > 0.5)
     if verdict.achieved is None:
         return False
-    takes_land = "open space" in quantity or (verdict.of == "the site" and quantity == "share")
+    takes_land = limit.declared.counts == "open" or (
+        verdict.of == "the site" and quantity == "share"
+    )
     if takes_land or quantity == "sun on facades":
         return limit.aim != "max" and verdict.achieved <= 1.1 * limit.value
     return limit.aim != "min" and quantity != "share" and verdict.achieved >= 0.95 * limit.value
 
 
-def judge(lines: Sequence[BriefLine], plan: Plan, massing: Massing) -> tuple[Verdict, ...]:
+def judge(lines: Sequence[BriefLine], plan: Plan) -> tuple[Verdict, ...]:
     """A verdict for each line."""
     if not lines:
         return ()
-    survey = Survey(plan, massing)
+    survey = Survey(plan)
     pairs = [(line, verdict_on(survey, line)) for line in lines]
     return tuple(replace(v, held_by=_holding(survey, line, v, pairs)) for line, v in pairs)
 
@@ -122,7 +121,7 @@ def _holding(
         asked = sum(o.value for o in (line, *shares) if o.aim != "max")
         if asked > 100 + ROUNDING:
             return tuple(other.name for other in shares)
-        others = [(o, its) for o, its in others if o.quantity in OF_EACH_BUILDING]
+        others = [(o, its) for o, its in others if o.declared.is_of_each("building")]
     if verdict.achieved < line.value:
         binding = [other for other, its in others if its.met and _binds(survey, other, its)]
         # Where no more land may be built on, it is no matter that streets do not reach it.

@@ -14,6 +14,9 @@ Geometry = Any
 ASIDE = np.array([7e-4, 1e-3])
 """A tiny offset, in metres. It moves a line that runs along cell edges into the cells on one side.
 """
+"""Moves a line that runs along the edges of cells to one side of them."""
+_PINCH = 0.01
+"""The patch that closes a pinch reaches this far, in metres."""
 
 
 def parts(geometry: Geometry | Shapes, dimension: int) -> Shapes:
@@ -87,3 +90,23 @@ def less(shapes: Shapes, surfaces: Shapes) -> Shapes:
         shapes[shape[first]] = shapely.difference(shapes[shape[first]], surfaces[surface[first]])
         shape, surface = np.delete(shape, first), np.delete(surface, first)
     return shapes
+
+
+def without_pinches(polygons: Shapes) -> Shapes:
+    """Fill a centimetre round each point where a polygon touches itself.
+
+    A courtyard that meets the outside at a corner would give a solid with four walls on one edge.
+    """
+    result = polygons.copy()
+    start, end, owner = sides(polygons)
+    walls = shapely.STRtree(shapely.linestrings(np.stack([start, end], axis=1)))
+    corner, wall = walls.query(shapely.points(start), "dwithin", distance=_PINCH / 5)
+    # A corner lies on the two walls that meet at it.
+    pinched = np.bincount(corner, owner[corner] == owner[wall], len(start)) > 2
+    for index in np.unique(owner[pinched]):
+        points = shapely.points(start[pinched & (owner == index)])
+        patches = shapely.buffer(points, _PINCH, quad_segs=1)
+        result[index] = shapely.simplify(
+            shapely.union_all([polygons[index], *patches]), _PINCH / 10
+        )
+    return result

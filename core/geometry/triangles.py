@@ -99,3 +99,28 @@ def prisms(polygons: Shapes, bottom: Floats, top: Floats) -> Triangles:
     vertices = [np.column_stack([rings.corners, level[rings.owner]]) for level in (bottom, top)]
     faces = [caps + count, caps[:, ::-1], *(np.stack(wall, axis=1) for wall in walls)]
     return _grouped(np.concatenate(vertices), np.concatenate(faces), np.tile(rings.owner, 2))
+
+
+def quads(mesh: Triangles) -> tuple[Ints, Ints]:
+    """The faces of prisms with each wall, and each convex cap of four corners, as one quad.
+
+    A triangle repeats its last corner. Also gives the owner of each face.
+    """
+    counts = np.bincount(mesh.vertex_owner) // 2
+    first = np.cumsum(2 * counts) - 2 * counts
+    count, local = counts[mesh.face_owner], mesh.faces - first[mesh.face_owner, None]
+    raised = (local >= count[:, None]).sum(axis=1)
+    faces = mesh.faces[:, [0, 1, 2, 2]]
+    faces[raised == 1, 3] = (faces[:, 0] + count)[raised == 1]
+
+    corners = mesh.vertices[first[counts == 4, None] + np.arange(4), :2]
+    side = np.roll(corners, -1, axis=1) - corners
+    ahead = np.roll(side, -1, axis=1)
+    boxes = np.flatnonzero(counts == 4)[
+        (side[..., 0] * ahead[..., 1] > side[..., 1] * ahead[..., 0]).all(axis=1)
+    ]
+    keep = np.where(np.isin(mesh.face_owner, boxes), raised == 1, raised != 2)
+    caps = (first[boxes, None, None] + np.array([[4, 5, 6, 7], [3, 2, 1, 0]])).reshape(-1, 4)
+    owner = np.concatenate([mesh.face_owner[keep], np.repeat(boxes, 2)])
+    order = np.argsort(owner, kind="stable")
+    return np.concatenate([faces[keep], caps])[order], owner[order]

@@ -8,7 +8,6 @@ import shapely
 from ..arrays import Floats, Ints
 from ..geometry.shapes import sides
 from ..scheme.conditions import Measure
-from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from .sampling import Spots, Walls
 
@@ -16,15 +15,9 @@ FARTHEST_FACING = 100.0
 _STREET_STEP = 2.0
 
 
-def dwellings(plan: Plan, floor_areas: Floats) -> Floats:
-    """Each cell's floor area in dwellings of its use's size, not rounded."""
-    size = plan.uses.dwelling_size[plan.use]
-    return np.divide(floor_areas, size, out=np.zeros(len(size)), where=size > 0)
-
-
 def facing_distance(plan: Plan) -> Floats:
     """A wall that looks straight at a building in a touching cell is taken as a party wall."""
-    result, massing = np.full(len(plan.cells), np.nan), Massing.of(plan)
+    result, massing = np.full(len(plan.cells), np.nan), plan.massing
     if not len(massing):
         return result
     middles, normals, solid = Walls.of(massing)
@@ -49,9 +42,9 @@ def facing_distance(plan: Plan) -> Floats:
     return result
 
 
-def earthworks(plan: Plan, massing: Massing) -> tuple[Floats, Floats]:
+def earthworks(plan: Plan) -> tuple[Floats, Floats]:
     """Cut and fill in m³ for each cell: to level the ground floors, and to grade the streets."""
-    terrain, segments = plan.site.terrain, plan.segments
+    terrain, segments, massing = plan.site.terrain, plan.segments, plan.massing
     cells: list[Ints] = [np.zeros(0, dtype=np.int64)]
     volumes: list[Floats] = [np.zeros(0)]
     if len(grounded := np.flatnonzero(massing.level == 0)):
@@ -76,13 +69,13 @@ MEASURES = (
         "floor area",
         "m²",
         "Of the building in the cell, after its setback.",
-        lambda plan: Massing.of(plan).cell_floor_areas,
+        lambda plan: plan.massing.cell_floor_areas,
     ),
     Measure(
         "dwellings",
         "",
         "The floor area over the use's dwelling size.",
-        lambda plan: dwellings(plan, Massing.of(plan).cell_floor_areas),
+        lambda plan: plan.massing.in_cells(plan.massing.dwellings),
     ),
     Measure(
         "facing distance",
@@ -95,12 +88,12 @@ MEASURES = (
         "cut",
         "m³",
         "Earth taken out for the ground floor and for new streets.",
-        lambda plan: earthworks(plan, Massing.of(plan))[0],
+        lambda plan: earthworks(plan)[0],
     ),
     Measure(
         "fill",
         "m³",
         "Earth put in under the ground floor and under new streets.",
-        lambda plan: earthworks(plan, Massing.of(plan))[1],
+        lambda plan: earthworks(plan)[1],
     ),
 )

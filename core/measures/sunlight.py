@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
-from ..geometry.triangles import prisms
 from ..scheme.conditions import Measure
-from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from ..site.sun import behind_ground, behind_solids, day_of_sun
 from .sampling import Spots, Walls
@@ -17,14 +15,10 @@ _WINDOW = 1.5
 """A window's height above its floor, or above the ground outside if that is higher, in metres."""
 
 
-def sun_hours(
-    plan: Plan, massing: Massing, points: Floats, normals: Floats | None = None
-) -> Floats:
+def sun_hours(plan: Plan, points: Floats, normals: Floats | None = None) -> Floats:
     """The hours for which the sun reaches points. One with a normal in plan is on a wall."""
-    corners: Floats = np.zeros((0, 3, 3))
-    if len(massing):
-        mesh = prisms(massing.footprints, massing.bottom, massing.top)
-        corners = mesh.vertices[mesh.faces]
+    mesh = plan.massing.mesh
+    corners = mesh.vertices[mesh.faces]
     (suns, step), hours = day_of_sun(plan.site), np.zeros(len(points))
     for sun in suns:
         lit = np.arange(len(points)) if normals is None else np.flatnonzero(normals @ sun[:2] > 0)
@@ -37,19 +31,19 @@ def sun_on_ground(plan: Plan) -> Floats:
     result, cells = np.full(len(plan.cells), np.nan), np.flatnonzero(~plan.built)
     if len(cells):
         points, areas, owner = Spots.of(plan.cells.polygons[cells], plan.site.terrain)
-        hours = sun_hours(plan, Massing.of(plan), points + np.array([0, 0, _ABOVE_GROUND]))
+        hours = sun_hours(plan, points + np.array([0, 0, _ABOVE_GROUND]))
         result[cells] = np.bincount(owner, hours * areas) / np.bincount(owner, areas)
     return result
 
 
 def sun_on_facades(plan: Plan) -> Floats:
-    result, massing = np.full(len(plan.cells), np.nan), Massing.of(plan)
+    result, massing = np.full(len(plan.cells), np.nan), plan.massing
     if len(massing):
         middles, normals, solid = Walls.of(massing)
-        level = np.maximum(massing.floor[solid], plan.site.terrain.height(middles)) + _WINDOW
+        level = np.maximum(massing.floor[solid], plan.ground_level(middles)) + _WINDOW
         points = np.column_stack([middles, np.minimum(level, massing.top[solid] - 0.01)])
         sunniest = np.zeros(len(massing))
-        np.maximum.at(sunniest, solid, sun_hours(plan, massing, points, normals))
+        np.maximum.at(sunniest, solid, sun_hours(plan, points, normals))
         np.fmin.at(result, massing.cell, sunniest)
     return result
 

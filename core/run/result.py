@@ -11,7 +11,6 @@ import numpy as np
 
 from ..brief.lines import BriefLine
 from ..brief.verdicts import Verdict, brief_summary, judge
-from ..measures.buildings import dwellings
 from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from ..scheme.rules import Rules
@@ -58,12 +57,12 @@ class Result:
 
     @cached_property
     def massing(self) -> Massing:
-        return Massing.of(self.plan)
+        return self.plan.massing
 
     @cached_property
     def brief(self) -> tuple[Verdict, ...]:
         """A verdict for each line of the Brief sheet, if the study has one."""
-        return judge(self.rules.of(BriefLine), self.plan, self.massing)
+        return judge(self.rules.of(BriefLine), self.plan)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -75,23 +74,23 @@ class Result:
         """Counts and areas, in all and by use. The site's area is that of its cells."""
         plan, massing = self.plan, self.massing
         site_area = float(plan.cells.areas.sum())
-        footprints, floors = massing.cell_footprints, massing.cell_floor_areas
-        homes, uses = dwellings(plan, floors), {}
+        footprints, floors, homes = massing.covered_areas, massing.floor_areas, massing.dwellings
+        uses = {}
         for index, use in enumerate(plan.uses):
-            cells = plan.use == index
+            cells, solids = plan.use == index, massing.use == index
             uses[use.name] = {
                 "kind": use.kind,
                 "cells": int(cells.sum()),
                 "area_m2": float(plan.cells.areas[cells].sum()),
-                "buildings": int(np.count_nonzero(massing.use == index)),
-                "footprint_m2": float(footprints[cells].sum()),
-                "floor_area_m2": float(floors[cells].sum()),
-                "dwellings": float(homes[cells].sum()),
+                "buildings": int(np.count_nonzero(massing.buildings.use == index)),
+                "footprint_m2": float(footprints[solids].sum()),
+                "floor_area_m2": float(floors[solids].sum()),
+                "dwellings": float(homes[solids].sum()),
             }
         return {
             "cells": len(plan.cells),
             "site_area_m2": site_area,
-            "buildings": len(massing),
+            "buildings": len(massing.buildings),
             "footprint_m2": float(footprints.sum()),
             "floor_area_m2": float(floors.sum()),
             "coverage": float(footprints.sum()) / site_area,

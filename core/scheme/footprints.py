@@ -2,52 +2,66 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, Mask, Shapes, runs
 from ..geometry.shapes import largest_parts, less, parts, sides
+from ..site.site import Site
 from ..site.terrain import Terrain
-from .plan import Plan
+from ..site.tessellation import Tessellation
+from .segments import Segments
 
 LEAST_SHARE = 0.1
 """A footprint smaller than this share of its cell is a sliver, and carries no building."""
 _SHORTEST_SIDE = 0.005
 
 
-def kept_clear(plan: Plan) -> Shapes:
+class Land(Protocol):
+    """What a footprint depends on. A plan is one."""
+
+    site: Site
+    cells: Tessellation
+
+    @property
+    def segments(self) -> Segments: ...
+
+
+def kept_clear(land: Land) -> Shapes:
     """The surfaces of the roads, streams and streets, which no footprint overlaps."""
-    features = [item.surface for item in plan.site.of_kind("road", "stream") if item.width]
-    return parts(np.array([*features, *plan.segments.surfaces], dtype=object), 2)
+    features = [item.surface for item in land.site.of_kind("road", "stream") if item.width]
+    return parts(np.array([*features, *land.segments.surfaces], dtype=object), 2)
 
 
-def footprints(plan: Plan, cells: Ints, setbacks: Floats | float) -> Shapes:
+def footprints(land: Land, cells: Ints, setbacks: Floats | float) -> Shapes:
     """One polygon for each of ``cells``; an empty one where there is no room for a building."""
-    shapes = plan.cells.polygons[cells]
+    shapes = land.cells.polygons[cells]
     setbacks = np.broadcast_to(setbacks, len(shapes))
     inset = setbacks > 0
     shapes[inset] = shapely.buffer(shapes[inset], -setbacks[inset], join_style="mitre")
-    shapes = largest_parts(less(shapes, kept_clear(plan)))
+    shapes = largest_parts(less(shapes, kept_clear(land)))
     # CAD programs reject sides shorter than their tolerance, and corners in a straight wall are
     # only clutter.
     bent = shapely.get_num_coordinates(shapes) > 5
     shapes[bent] = shapely.simplify(shapes[bent], _SHORTEST_SIDE)
-    shapes[shapely.area(shapes) < LEAST_SHARE * plan.cells.areas[cells]] = shapely.Polygon()
+    shapes[shapely.area(shapes) < LEAST_SHARE * land.cells.areas[cells]] = shapely.Polygon()
     return shapes
 
 
-def has_room(plan: Plan, setback: float) -> Mask:
+def has_room(land: Land, setback: float) -> Mask:
     """The cells that keep a footprint at this setback."""
-    cells = plan.cells
+    cells = land.cells
     least = LEAST_SHARE * cells.areas
     room = cells.areas - 1.2 * setback * cells.perimeters > least
-    for surface in kept_clear(plan):
+    for surface in kept_clear(land):
         room[cells.touching(surface)] = False
     # No shape keeps more of its area than a disc does.
     most = np.pi * np.maximum(np.sqrt(cells.areas / np.pi) - setback, 0) ** 2
     doubtful = np.flatnonzero(~room & (most >= least))
     if len(doubtful):
-        room[doubtful] = ~shapely.is_empty(footprints(plan, doubtful, setback))
+        room[doubtful] = ~shapely.is_empty(footprints(land, doubtful, setback))
     return room
 
 

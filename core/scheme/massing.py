@@ -1,97 +1,86 @@
-"""Massing: the buildings of a plan, as upright prisms."""
+"""Massing: the buildings of a plan as solids, which every measure, picture and file reads."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, Shapes
-from .footprints import footprints, ground_range
-from .plan import Plan
-
-FOOTING = 0.1
-"""How far a base goes below uneven ground, in metres, so that no light shows under it."""
+from ..geometry.shapes import without_pinches
+from ..geometry.triangles import Triangles, prisms
+from .buildings import Buildings, Parts
+from .shares import CellShares
 
 
 @dataclass(frozen=True, eq=False)
-class Massing:
-    """A row for each closed solid: one unbroken run of storeys in one cell. Levels are in metres.
+class Massing(Parts):
+    """A row for each closed solid, which is one part of a building. Get it as ``plan.massing``."""
 
-    A cell's ground floor is level with the ground at its middle, or higher where more than half
-    of that storey would be dug in. A solid on the ground reaches down to the lowest ground under
-    it; that base is not floor area.
-    """
-
-    cell: Ints
-    use: Ints
-    footprints: Shapes
-    level: Ints
-    """The number of its lowest storey; 0 stands on the ground."""
-    storeys: Ints
-    bottom: Floats
-    floor: Floats
-    """The level of its lowest floor."""
-    top: Floats
+    buildings: Buildings
+    shares: CellShares
     cell_count: int
     warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, plan: Plan) -> Massing:
-        built = np.flatnonzero(plan.built)
-        shapes = footprints(plan, built, plan.uses.setback[plan.use[built]])
-        stands = ~shapely.is_empty(shapes)
-        cells, shapes = built[stands], shapes[stands]
-        terrain, height = plan.site.terrain, plan.uses.storey_height[plan.use[cells]]
-        lowest, highest = ground_range(terrain, shapes)
-        middle = terrain.height(shapely.get_coordinates(shapely.centroid(shapes)))
-        ground_floor = np.maximum(np.clip(middle, lowest, highest), highest - height / 2)
-        base = lowest - FOOTING * (highest - lowest > 1e-6)
+    def of(cls, plan: Any) -> Massing:
+        """The same as ``plan.massing``."""
+        return plan.massing
 
-        columns = np.pad(plan.occupied()[:, cells].T, ((0, 0), (1, 1))).astype(np.int8)
-        steps = np.diff(columns, axis=1)
-        column, level = np.nonzero(steps == 1)
-        storeys = np.nonzero(steps == -1)[1] - level
-        floor = ground_floor[column] + level * height[column]
-        warning = (
-            f"{len(built) - len(cells):,} built cells have no building, because their setback or "
-            "a street leaves no room. Lower the setback, or raise 'cell size'."
-        )
+    @classmethod
+    def from_buildings(
+        cls, buildings: Buildings, shares: CellShares, cell_count: int, *warnings: str
+    ) -> Massing:
+        rows = {field.name: getattr(buildings.parts, field.name) for field in fields(Parts)}
         return cls(
-            cell=cells[column],
-            use=plan.use[cells][column],
-            footprints=shapes[column],
-            level=level,
-            storeys=storeys,
-            bottom=np.where(level == 0, base[column], floor),
-            floor=floor,
-            top=floor + storeys * height[column],
-            cell_count=len(plan.cells),
-            warnings=() if stands.all() else (warning,),
+            **rows, buildings=buildings, shares=shares, cell_count=cell_count, warnings=warnings
         )
-
-    def __len__(self) -> int:
-        return len(self.cell)
 
     def __str__(self) -> str:
         return f"Massing: {len(self):,} solids, {self.floor_areas.sum():,.0f} m² of floor"
 
+    @cached_property
+    def cell(self) -> Ints:
+        """The cell whose use put each solid there."""
+        return self.buildings.cell[self.building]
+
+    @cached_property
+    def profiles(self) -> Shapes:
+        """The footprints as they are extruded: mended where a solid would not be closed."""
+        shapes = shapely.remove_repeated_points(self.footprints)
+        holed = shapely.get_num_interior_rings(shapes) > 0
+        if holed.any():
+            shapes[holed] = without_pinches(shapes[holed])
+        return shapes
+
+    @cached_property
+    def mesh(self) -> Triangles:
+        """All the solids as one mesh, whose owners are their rows."""
+        return prisms(self.profiles, self.bottom, self.top)
+
+    def in_cells(self, amounts: Floats) -> Floats:
+        """An amount for each solid, shared among the cells under it."""
+        part, cell, share, _ = self.shares
+        return np.bincount(cell, amounts[part] * share, self.cell_count).astype(float)
+
     @property
-    def floor_areas(self) -> Floats:
-        return shapely.area(self.footprints) * self.storeys
+    def covered_areas(self) -> Floats:
+        """The ground that each solid is built over, and no lower one is."""
+        return np.bincount(self.shares.part, self.shares.covered, len(self)).astype(float)
 
     @property
     def cell_floor_areas(self) -> Floats:
-        return np.bincount(self.cell, self.floor_areas, self.cell_count).astype(float)
-
-    @property
-    def cell_storeys(self) -> Ints:
-        return np.bincount(self.cell, self.storeys, self.cell_count).astype(np.int64)
+        return self.in_cells(self.floor_areas)
 
     @property
     def cell_footprints(self) -> Floats:
         """The area of each cell that is built over, at any level."""
-        areas = np.zeros(self.cell_count)
-        areas[self.cell] = shapely.area(self.footprints)
-        return areas
+        return np.bincount(self.shares.cell, self.shares.covered, self.cell_count).astype(float)
+
+    @property
+    def cell_storeys(self) -> Ints:
+        """Where they differ within a cell, their mean over its footprint."""
+        return np.rint(self.cell_floor_areas / self.cell_footprints.clip(1e-9)).astype(np.int64)

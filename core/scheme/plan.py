@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 import copy
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 
-from ..arrays import Ints, Mask, Shapes
+from ..arrays import Floats, Ints, Mask, Shapes
 from ..errors import placed
 from ..geometry.shapes import ASIDE, parts
 from ..settings.words import choose, match
 from ..site.site import Feature, Site
 from ..site.tessellation import Tessellation
+from .buildings import Buildings
+from .cell_buildings import cell_buildings
 from .conditions import measures
-from .segments import Segments
+from .finished_ground import FinishedGround
+from .massing import Massing
+from .plots import Plots
+from .segments import Segments, street_state
+from .shares import CellShares
 from .uses import OFF, Uses
+
+T = TypeVar("T")
 
 
 class Plan:
-    """Each cell's use and storeys, which cells are fixed, and the street graph.
+    """Each cell's use and storeys, which cells are fixed, the streets, and what is built.
 
     A new plan is off everywhere, except where a feature fixes its cells to a use.
     """
@@ -38,11 +47,17 @@ class Plan:
         :meth:`occupied` and :meth:`storeys`.
         """
         self.streets: Any | None = None
-        """The street graph that ``core.streets`` describes, once a stage has made one."""
+        """The street graph that ``segments.py`` describes, once a stage has made one."""
+        self.plots: Plots | None = None
+        self.buildings: Buildings | None = None
+        """Those that a stage has placed. With none, each built cell is a building."""
+        self.finished_ground: FinishedGround | None = None
+        """With none, the ground stays as it is."""
         self.conditions: dict[str, np.ndarray] = {}
         """Per-cell arrays that stages have added, for later stages and for the outputs."""
         self.outlines: dict[str, Shapes] = {}
         """Polygons or lines in plan that stages have added, by the name of their CAD layer."""
+        self._kept: dict[str, tuple[object, Any]] = {}
         for feature in site.features:
             if feature.use:
                 with placed(f"Feature '{feature.name}'"):
@@ -59,7 +74,52 @@ class Plan:
 
     @property
     def segments(self) -> Segments:
-        return Segments.of(self.streets)
+        return self._once("segments", street_state(self.streets), lambda: Segments.of(self.streets))
+
+    @property
+    def massing(self) -> Massing:
+        """The solids of the plan as it stands, made once for each state of it."""
+        if (buildings := self.buildings) is not None:
+            state: object = (buildings, self.cells)
+            return self._once("massing", state, lambda: self._massing_of(buildings))
+        cells = (self.use.tobytes(), self.stack.tobytes())
+        state = (self.site, self.cells, self.uses, self.plots, self.segments, cells)
+        return self._once("massing", state, lambda: self.cell_massing(self.built))
+
+    def _massing_of(self, buildings: Buildings) -> Massing:
+        shares = CellShares.by_area(buildings, self.cells)
+        return Massing.from_buildings(buildings, shares, len(self.cells))
+
+    def cell_massing(self, cells: Mask) -> Massing:
+        """One solid a cell, for those of some cells that are built."""
+        built = np.flatnonzero(cells & self.built)
+        made = cell_buildings(self, built, self.uses, self.use, self.occupied(), self.plots)
+        bare = len(built) - len(np.unique(made.cell))
+        warning = (
+            f"{bare:,} built cells have no building, because their setback or a street leaves no "
+            "room. Lower the setback, or raise 'cell size'."
+        )
+        shares = CellShares.of_own_cells(made)
+        return Massing.from_buildings(made, shares, len(self.cells), *[warning] * bool(bare))
+
+    def _once(self, name: str, state: object, make: Callable[[], T]) -> T:
+        """What ``make`` gives. It is kept for as long as all that it depends on stays equal."""
+        if name not in self._kept or self._kept[name][0] != state:
+            self._kept[name] = (state, make())
+        return self._kept[name][1]
+
+    def ground_level(self, points: Floats) -> Floats:
+        """The finished ground under points of shape (n, 2), or the terrain where there is none."""
+        levels = self.site.terrain.height(points)
+        if self.finished_ground is None:
+            return levels
+        finished = self.finished_ground.height(points)
+        return np.where(np.isnan(finished), levels, finished)
+
+    @property
+    def drawn_outlines(self) -> dict[str, Shapes]:
+        """The plots and the stages' other outlines, by the name of their CAD layer."""
+        return {**({} if self.plots is None else {"Plots": self.plots.outlines}), **self.outlines}
 
     def storeys(self) -> Ints:
         """How many storeys each cell has."""
@@ -103,7 +163,7 @@ class Plan:
         other.use, other.fixed, other.stack = self.use.copy(), self.fixed.copy(), self.stack.copy()
         other.streets = None if self.streets is None else self.streets.copy()
         other.conditions = {name: values.copy() for name, values in self.conditions.items()}
-        other.outlines = dict(self.outlines)
+        other.outlines, other._kept = dict(self.outlines), dict(self._kept)
         return other
 
 

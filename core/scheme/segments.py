@@ -2,19 +2,34 @@
 
 ``plan.streets`` is an undirected networkx graph. A node is a whole number with the attribute
 ``xyz``. An edge has ``path``, an array of shape (k, 3) from one node to the other in either
-direction; ``width`` in metres; and ``existing``, true for a road that the site already had. Any
+direction; ``width`` in metres, with its pavements; and ``existing``, true for a road that the site
+already had. It may have a ``street_class`` and a ``pavement``, the width of one on each side. Any
 other attribute is a plain number, text or switch, so that a run can be saved.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, Mask, Shapes
+
+_ATTRIBUTES = ("width", "existing", "street_class", "pavement")
+
+
+@dataclass(frozen=True, eq=False)
+class Sections:
+    """The cross-section of each segment. Widths are in metres."""
+
+    classes: np.ndarray
+    """The name of each one's class of street; empty where it has none."""
+    carriageways: Floats
+    pavements: Floats
+    """On each side."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +41,9 @@ class Segments:
     lines: Shapes
     """3D centre lines."""
     widths: Floats
+    """With the pavements."""
     existing: Mask
+    sections: Sections
 
     @classmethod
     def of(cls, graph: Any | None) -> Segments:
@@ -38,11 +55,15 @@ class Segments:
             forward = np.abs(path[0] - start).sum() <= np.abs(path[-1] - start).sum()
             ends.append((one, other) if forward else (other, one))
             lines[number] = shapely.LineString(path)
+        widths = np.array([data["width"] for *_, data in edges], dtype=float)
+        pavements = np.array([data.get("pavement", 0.0) for *_, data in edges], dtype=float)
+        classes = np.array([data.get("street_class", "") for *_, data in edges], dtype=str)
         return cls(
             np.array(ends, dtype=np.int64).reshape(-1, 2),
             lines,
-            np.array([data["width"] for *_, data in edges], dtype=float),
+            widths,
             np.array([data.get("existing", False) for *_, data in edges], dtype=bool),
+            Sections(classes, widths - 2 * pavements, pavements),
         )
 
     def __len__(self) -> int:
@@ -64,7 +85,15 @@ class Segments:
         np.maximum.at(steepest, line[1:][part], 100 * np.abs(step[part, 2]) / run[part])
         return steepest
 
-    @property
+    @cached_property
     def surfaces(self) -> Shapes:
         """The ground that each segment covers, in plan."""
         return shapely.buffer(self.lines, self.widths / 2, quad_segs=3)
+
+
+def street_state(graph: Any | None) -> tuple[Any, ...]:
+    """Equal for two graphs that give the same segments. Stages change a graph in place."""
+    return tuple(
+        (one, other, np.asarray(data["path"], float).tobytes(), *map(data.get, _ATTRIBUTES))
+        for one, other, data in (() if graph is None else graph.edges(data=True))
+    )

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...core.brief.lines import LINES, QUANTITIES, BriefLine
+from ...core.brief.lines import LINES, BriefLine
+from ...core.brief.quantities import QUANTITIES
 from ...core.errors import Audit, InputError
 from ...core.settings.declaration import Vocabulary, declared
 from ...core.stage import StageSpec

@@ -27,8 +27,8 @@ def massing(canvas: Canvas, run: RunState, live: bool) -> dict[str, Any]:
 
 
 def _massing(run: RunState) -> dict[str, Any]:
-    plan, buildings = run.result.plan, export_of(run.result, run.export).buildings
-    found = {layer.path[-1]: layer.content for layer in massing_layers(plan, buildings)}
+    plan, written = run.result.plan, export_of(run.result, run.export).massing
+    found = {layer.path[-1]: layer.content for layer in massing_layers(plan, written)}
     built = [use for use in plan.uses if use.kind == "built"]
     solids = [found.get(use.name) for use in built]
     return {

@@ -62,5 +62,5 @@ def afternoon(site: Site) -> float:
 
 
 def outline_colours(plan: Plan) -> dict[str, str]:
-    names = [name for name, shapes in plan.outlines.items() if len(shapes)]
+    names = [name for name, shapes in plan.drawn_outlines.items() if len(shapes)]
     return dict(zip(names, cycle(OUTLINES)))

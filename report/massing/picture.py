@@ -12,7 +12,6 @@ from PIL import Image, ImageChops, ImageDraw, ImageFilter
 from ...core.arrays import Floats
 from ...core.geometry.shapes import parts
 from ...core.run.result import Result
-from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ...core.site.site import COMPASS
 from ..graphics import keys
@@ -48,10 +47,9 @@ def view_massing(
     size: tuple[int, int] = (1760, 1400),
     *,
     bearing: float | None = None,
-    massing: Massing | None = None,
 ) -> MassingView:
     """A shaded axonometric of at most ``size`` pixels, seen from ``bearing`` or the best side."""
-    site, massing = plan.site, Massing.of(plan) if massing is None else massing
+    site, massing = plan.site, plan.massing
     model = SiteModel.of(site, massing)
     bearing = viewpoint(site, model) if bearing is None else bearing
     sun, towards = sun_for(site, bearing), site.towards(bearing, VIEW_ALTITUDE)
@@ -70,7 +68,7 @@ def view_massing(
 def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a PNG of the site model with its title, figures and key."""
     plan = result.plan
-    view = view_massing(plan, massing=result.massing)
+    view = view_massing(plan)
     across, down = view.image.size
     height = max(down + 2 * MARGIN, 1000, min(680 + 18 * len(plan.uses), 2400))
     drawing = Poster(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)

@@ -74,7 +74,7 @@ class Shader:
         self.sky[-1] = 1
         self.wall = (solid >= 0) & ~level
         self.floor = np.append(massing.floor - model.origin[2], [0] * 3)[solid]
-        self.storey = np.append(uses.storey_height[massing.use], [1] * 3)[solid]
+        self.storey = np.append(massing.storey_heights, [1] * 3)[solid]
         sizes = np.sqrt(massing.floor_areas / massing.storeys) * view.scale
         self.edge = np.append(1 - (sizes / 50).clip(0, 0.55), [1, _BLOCK_EDGE, 1])[solid]
         """The light left at a face's edge. Tiny buildings keep more, or they would be all line."""

@@ -9,7 +9,6 @@ import shapely
 
 from ...core.arrays import Floats, Ints, Shapes
 from ...core.geometry.shapes import Geometry, parts, sides
-from ...core.geometry.triangles import prisms
 from ...core.scheme.massing import Massing
 from ...core.site.site import Site
 from ...core.site.terrain import Terrain
@@ -42,10 +41,11 @@ class SiteModel:
         corners, solid = [top, cut], [np.full(len(top), TOP), np.full(len(cut), CUT)]
         if len(massing):
             # Down into the block, whose top is coarser than the terrain and may dip below it.
-            sunk = np.maximum(massing.bottom - step / 2, level)
-            bottom = np.where(massing.level == 0, sunk, massing.bottom)
-            mesh = prisms(massing.footprints, bottom, massing.top)
-            corners.append(mesh.vertices[mesh.faces])
+            mesh = massing.mesh
+            owner, vertices = mesh.vertex_owner, mesh.vertices.copy()
+            base = (massing.level[owner] == 0) & (vertices[:, 2] == massing.bottom[owner])
+            vertices[base, 2] = np.maximum(vertices[base, 2] - step / 2, level)
+            corners.append(vertices[mesh.faces])
             solid.append(mesh.face_owner)
         origin = np.array([*outline.centroid.coords[0], level])
         joined = np.concatenate(corners)

@@ -95,7 +95,7 @@ def draw_streets(pen: Pen, plan: Plan) -> None:
 
 def draw_outlines(pen: Pen, plan: Plan) -> None:
     for name, colour in outline_colours(plan).items():
-        shapes = plan.outlines[name]
+        shapes = plan.drawn_outlines[name]
         pen.areas(shapes, "none", colour, 0.45, alpha=0.75)
         pen.lines(shapes, colour, 0.7, alpha=0.85)
 

@@ -48,7 +48,7 @@ def plot_plan(
         _add_key(axes, colouring)
     axes.set_axis_off()
     pen = Pen(axes, around(plan.site.boundary))
-    _draw(pen, plan, colouring, Massing.of(plan) if values is None else None)
+    _draw(pen, plan, colouring, plan.massing if values is None else None)
 
 
 def draw_plan(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 from matplotlib.path import Path
 
 from ...core.arrays import Floats, Shapes
@@ -23,9 +24,10 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
     """Shadows fall as on level ground, and on the roofs of lower buildings."""
     if not len(massing):
         return
-    highest = np.append(massing.cell[1:] != massing.cell[:-1], True)
-    shapes, use = massing.footprints[highest], massing.use[highest]
-    heights = (massing.level + massing.storeys)[highest] * plan.uses.storey_height[use]
+    heights = ((massing.level + massing.storeys) * massing.storey_heights).round(3)
+    # A solid with another of the same outline on top of it is hidden.
+    hidden = np.append(shapely.equals_exact(massing.footprints[:-1], massing.footprints[1:]), False)
+    shapes, use, heights = massing.footprints[~hidden], massing.use[~hidden], heights[~hidden]
     throw = -_SHADOW_LENGTH * heading(plan.site, afternoon(plan.site))
     start, end, owner = _far_sides(shapes, throw)
 
@@ -36,7 +38,9 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
     pen.paths(cast(0), SHADOW, alpha=0.33)
     pixels = plan.cells.size / pen.pixel
     edge = {"line": INK, "width": min(0.35, pixels / 45)} if pixels > 4 else {}
-    pen.classes(shapes, use, use_colours(plan.uses), **edge)
+    upper = massing.covered_areas[~hidden] < shapely.area(shapes) / 2
+    for layer in filter(np.any, (~upper, upper)):
+        pen.classes(shapes[layer], use[layer], use_colours(plan.uses), **edge)
     if len(shapes) <= _MOST_TIERED:
         tiers = np.unique(heights)[:-1]
         tiers = tiers[np.unique(np.linspace(0, len(tiers) - 1, _TIERS).astype(int))[: len(tiers)]]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...cad_export.solids import WrittenSolids
 from ...core.run.result import Result
+from ...core.scheme.buildings import Buildings
 from ...core.version import VERSION
 from .spreadsheet import LENGTH, RATIO, SHARE, WHOLE, Column, Figure, Page, write_pages
 
@@ -15,12 +15,12 @@ MOST_LISTED = 20_000
 """Beyond so many buildings, the schedule does not list them one by one."""
 
 
-def write_schedule(result: Result, buildings: WrittenSolids, path: Path) -> None:
+def write_schedule(result: Result, buildings: Buildings, path: Path) -> None:
     pages = (make(result, buildings) for make in PAGES)
     write_pages(result.title, [page for page in pages if page], path)
 
 
-def _by_use(result: Result, buildings: WrittenSolids) -> Page:
+def _by_use(result: Result, buildings: Buildings) -> Page:
     areas, uses = result.areas, result.plan.uses
     site = areas["site_area_m2"]
     rows = {name: dict(row) for name, row in areas["uses"].items()}
@@ -61,7 +61,7 @@ def _shares(header: str, column: Column) -> Column:
     return Column(header, shares, SHARE, total=True)
 
 
-def _site_figures(result: Result, buildings: WrittenSolids) -> list[Figure]:
+def _site_figures(result: Result, buildings: Buildings) -> list[Figure]:
     areas, segments = result.areas, result.plan.segments
     figures = [
         Figure("Site area (ha)", areas["site_area_m2"] / 1e4, RATIO),
@@ -77,18 +77,19 @@ def _site_figures(result: Result, buildings: WrittenSolids) -> list[Figure]:
     return figures
 
 
-def _by_storey(result: Result, buildings: WrittenSolids) -> Page | None:
+def _by_storey(result: Result, buildings: Buildings) -> Page | None:
     if not len(buildings):
         return None
-    above = buildings.level + buildings.storeys
-    plates, uses = buildings.floor_areas / buildings.storeys, result.plan.uses
+    parts = buildings.parts
+    above = parts.level + parts.storeys
+    plates, uses = parts.floor_areas / parts.storeys, result.plan.uses
     floors = np.array(
         [
-            np.bincount(buildings.use, plates * ((buildings.level <= n) & (n < above)), len(uses))
+            np.bincount(parts.use, plates * ((parts.level <= n) & (n < above)), len(uses))
             for n in range(above.max())
         ]
     )
-    named = [(uses[index].name, floors[:, index]) for index in np.unique(buildings.use)]
+    named = [(uses[index].name, floors[:, index]) for index in np.unique(parts.use)]
     columns = [
         Column(f"{name} (m²)", [area or None for area in areas.tolist()], WHOLE, total=True)
         for name, areas in [*named, ("All uses", floors.sum(axis=1))]
@@ -101,7 +102,7 @@ def _storey_name(level: int) -> str:
     return f"Level {level}" if level else "Ground"
 
 
-def _by_building(result: Result, buildings: WrittenSolids) -> Page | None:
+def _by_building(result: Result, buildings: Buildings) -> Page | None:
     if not 0 < len(buildings) <= MOST_LISTED:
         return None
     names = result.plan.uses.names
@@ -113,7 +114,7 @@ def _by_building(result: Result, buildings: WrittenSolids) -> Page | None:
             Column("Use", [names[index] for index in buildings.use]),
             Column("Starts at", [_storey_name(level) for level in buildings.level]),
             Column("Storeys", buildings.storeys.tolist(), WHOLE),
-            Column("Floor level (m)", buildings.floor.tolist(), LENGTH),
+            Column("Floor level (m)", buildings.entrance.tolist(), LENGTH),
             Column("Roof level (m)", buildings.top.tolist(), LENGTH),
             Column("Floor area (m²)", buildings.floor_areas.tolist(), WHOLE, total=True),
         ],
@@ -121,7 +122,7 @@ def _by_building(result: Result, buildings: WrittenSolids) -> Page | None:
     )
 
 
-def _brief(result: Result, buildings: WrittenSolids) -> Page | None:
+def _brief(result: Result, buildings: Buildings) -> Page | None:
     if not (lines := result.brief):
         return None
     missed = sum(not line.met for line in lines)
@@ -139,7 +140,7 @@ def _brief(result: Result, buildings: WrittenSolids) -> Page | None:
     )
 
 
-def _notes(result: Result, buildings: WrittenSolids) -> Page:
+def _notes(result: Result, buildings: Buildings) -> Page:
     notes = [
         "Floor area is gross: each building's outline, times its storeys. The base that reaches "
         "down to sloping ground is not counted. Areas are measured in plan.",

@@ -127,7 +127,7 @@ def _grid(grid: Grid, origin: Floats) -> Data:
 def _block(plan: Plan, origin: Floats) -> Data:
     """The block of ground of the site model, and where it is first seen and lit from."""
     site = plan.site
-    model = _bare_model(site, Massing.of(Plan(site, plan.cells, plan.uses)))
+    model = _bare_model(site, plan.cell_massing(np.zeros(len(plan.cells), dtype=bool)))
     corners = model.corners + model.origin - [*origin, 0]
     top = corners[model.solid == TOP].reshape(-1, 3)
     points, faces = weld(top[:, :2])

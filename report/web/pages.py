@@ -37,7 +37,7 @@ def write_report(
     asked = listed(export.settings.colour_by, list(views(result)))
     data = {
         "ground": ground_data(result.plan, asked),
-        "run": run_data(result, export.buildings, asked),
+        "run": run_data(result, export.massing.buildings, asked),
         "reasons": reasons_data(result) if len(result.plan.cells) <= MOST_OUTLINED else None,
     }
     Path(path).write_bytes(_page(result.title, data, live=False).encode())

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...cad_export.solids import WrittenSolids
 from ...core.arrays import Floats, Ints
 from ...core.brief.lines import BriefLine
 from ...core.brief.verdicts import judge
 from ...core.run.result import Result
+from ...core.scheme.buildings import Buildings
 from ...core.scheme.conditions import measures
 from ...core.scheme.plan import Plan
 from ...core.scheme.rules import Rules
@@ -29,16 +29,14 @@ MOST_SOLIDS = 120_000
 """Beyond so many, a browser would stall, and the model shows the uses flat on the ground."""
 
 
-def run_data(
-    result: Result, buildings: WrittenSolids, asked: list[str], quick: bool = False
-) -> Data:
+def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool = False) -> Data:
     """If ``quick``, what may take seconds is left out: measures, and the brief's lines on sun."""
     plan, origin, history = result.plan, origin_of(result.plan.site), frames_data(result)
     # A pin made since the last frame is in the plan, but not yet in the history.
     settled = result.history.settled()
     settled[plan.use != result.history.last] = len(result.history) - 1
     lines = result.rules.of(BriefLine)
-    fast = [line for line in lines if not _is_of_sun(line)]
+    fast = [line for line in lines if not line.declared.needs_sun]
     return {
         "title": result.title,
         "made": f"Made by Terracell {VERSION} with seed {result.seed}.",
@@ -64,7 +62,7 @@ def run_data(
         "layout": _layout(plan, origin),
         "layoutFrom": _layout_frame(result),
         "views": _views(result, asked, quick),
-        "brief": brief_data(judge(fast, plan, result.massing) if quick else result.brief),
+        "brief": brief_data(judge(fast, plan) if quick else result.brief),
         "unjudged": len(lines) - len(fast) if quick else 0,
         "schedule": schedule_data(result, buildings),
         "roses": roses_data(result),
@@ -75,11 +73,7 @@ def run_data(
 
 def takes_seconds(rules: Rules, colour_by: str) -> bool:
     """Whether a quick answer may lack anything."""
-    return bool(colour_by) or any(map(_is_of_sun, rules.of(BriefLine)))
-
-
-def _is_of_sun(line: BriefLine) -> bool:
-    return line.quantity.startswith("sun")
+    return bool(colour_by) or any(line.declared.needs_sun for line in rules.of(BriefLine))
 
 
 def _solids(result: Result, settled: Ints, origin: Floats) -> Data:
@@ -104,7 +98,7 @@ def _layout(plan: Plan, origin: Floats) -> list[Data]:
     for name, colour in outline_colours(plan).items():
         for dimension in (2, 1):
             pen = {"stroke": colour, "pixels": 0.7, "alpha": 0.7}
-            found += marks(plan.outlines[name], dimension, origin, **pen)
+            found += marks(plan.drawn_outlines[name], dimension, origin, **pen)
     segments = plan.segments
     widths = segments.widths.round(1)
     for colour, kerb in ((palette.KERB, 1.0), (palette.STREET, 0.0)):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...cad_export.solids import WrittenSolids
 from ...core.brief.lines import amount
 from ...core.brief.verdicts import Verdict
 from ...core.models.fitness.rows import RosePush
 from ...core.run.result import Result
+from ...core.scheme.buildings import Buildings
 from ...core.site.site import COMPASS
 from ..tables.schedule import PAGES
 from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column
@@ -34,7 +34,7 @@ def brief_data(verdicts: Sequence[Verdict]) -> list[Data]:
     ]
 
 
-def schedule_data(result: Result, buildings: WrittenSolids) -> list[Data]:
+def schedule_data(result: Result, buildings: Buildings) -> list[Data]:
     """The tables of schedule.xlsx that sum the plan up, with their figures as it shows them."""
     pages = (make(result, buildings) for make in PAGES)
     return [

@@ -131,7 +131,7 @@ class Watch:
                 "revision": self.revision,
                 "ground": None if fresh else ground_data(result.plan, asked),
                 "run": run_data(
-                    result, export_of(result, export).buildings, asked, not self._rested
+                    result, export_of(result, export).massing.buildings, asked, not self._rested
                 ),
                 "reasons": reasons_data(result, cell) if cell >= 0 else None,
                 "status": self._status(),

@@ -82,9 +82,7 @@ def _measures(result: Result, means: Sequence[str]) -> Iterator[tuple[str, float
     yield from ((name, areas[name]) for name in ("floor_area_m2", "dwellings", "buildings"))
     yield "mean_storeys", areas["floor_area_m2"] / (areas["footprint_m2"] or 1)
     yield "street_length_m", float(plan.segments.lengths.sum())
-    yield from zip(
-        ("cut_m3", "fill_m3"), (float(v.sum()) for v in earthworks(plan, result.massing))
-    )
+    yield from zip(("cut_m3", "fill_m3"), (float(v.sum()) for v in earthworks(plan)))
     if result.brief:
         yield "brief_lines_missed", sum(not line.met for line in result.brief)
     for name in means:

@@ -22,10 +22,17 @@ _NONE_MERGED = (
 def _write(result: Result, settings: ExportSettings, path: Path) -> None:
     """The run's figures, with buildings counted as they are in the other files."""
     export, summary = export_of(result, settings), json_values(result.summary())
-    summary["buildings"], summary["coordinates"] = len(export.buildings), export.placement.record()
+    summary["buildings"], summary["coordinates"] = (
+        len(export.massing.buildings),
+        export.placement.record(),
+    )
     for index, name in enumerate(result.plan.uses.names):
-        summary["uses"][name]["buildings"] = int(np.count_nonzero(export.buildings.use == index))
-    if settings.merge_buildings and 1 < len(export.buildings) == len(result.massing):
+        summary["uses"][name]["buildings"] = int(
+            np.count_nonzero(export.massing.buildings.use == index)
+        )
+    if settings.merge_buildings and 1 < len(export.massing.buildings) == len(
+        result.massing.buildings
+    ):
         summary["warnings"].append(_NONE_MERGED)
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     path.write_text(text + "\n", encoding="utf-8")

@@ -23,7 +23,7 @@ def _streets(result: Result, settings: ExportSettings, path: Path) -> None:
 def _schedule(result: Result, settings: ExportSettings, path: Path) -> None:
     from ...report.tables.schedule import write_schedule
 
-    write_schedule(result, export_of(result, settings).buildings, path)
+    write_schedule(result, export_of(result, settings).massing.buildings, path)
 
 
 def _has_streets(result: Result, settings: ExportSettings) -> bool:

@@ -9,8 +9,6 @@ from helpers.grounds import site_of
 from terracell.cad_export import scene
 from terracell.cad_export.ground import carpet, surface, thinned
 from terracell.cad_export.long_lines import long_lines
-from terracell.cad_export.solids import WrittenSolids
-from terracell.core.scheme.massing import Massing
 from terracell.meshes.cells.kinds import make_cells
 
 RING = shapely.Point(100, 100).buffer(90) - shapely.Point(80, 90).buffer(25)
@@ -70,7 +68,7 @@ def test_long_lines_hold_every_edge_of_the_cells_once(kind):
 def test_very_many_cells_are_drawn_as_long_lines(monkeypatch):
     monkeypatch.setattr(scene, "MOST_OUTLINES", 99)
     plan = ex.drawn(*["." * 10] * 10)
-    layers = scene.Scene.of(plan, WrittenSolids.of(Massing.of(plan))).layers
+    layers = scene.Scene.of(plan, plan.massing).layers
     (cells,) = (layer.content for layer in layers if layer.path == ("Cells",))
     assert len(cells) <= 22
     assert sum(shapely.LineString(line).length for line in cells) == pytest.approx(2200)

@@ -8,10 +8,11 @@ import shapely
 from ...arrays import Floats, Ints, Mask, Shapes, components
 from ...geometry.shapes import largest_parts, less, parts
 from ...scheme.plan import Plan
+from ...scheme.plots import Plots
 from ...site.tessellation import Tessellation
 
 PLOT, BLOCK = "plot", "block"
-PLOTS, BLOCKS = "plots", "blocks"
+BLOCKS = "blocks"
 _HAIR = 1e-3
 
 
@@ -94,7 +95,7 @@ def draw_plots(plan: Plan, plot: Ints) -> None:
     tree = shapely.STRtree(np.concatenate([surfaces, _courts(plan, surfaces)]))
     touches[tree.query(outlines, predicate="dwithin", distance=10 * _HAIR)[0]] = True
     plan.conditions[PLOT] = _numbered(np.where(np.append(False, touches)[plot], plot, 0))
-    plan.outlines[PLOTS] = outlines[touches]
+    plan.plots = Plots(outlines[touches])
 
     blocks = parts(shapely.difference(plan.site.boundary, paved), 2)
     blocks = blocks[shapely.area(blocks) >= plan.cells.size**2 / 2]

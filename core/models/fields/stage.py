@@ -18,7 +18,7 @@ from .field import Field
 from .grown import Boom, Interlink
 from .layouts import rim
 from .pattern import Pattern
-from .plots import BLOCK, PLOT, PLOTS, draw_plots, flanking, served
+from .plots import BLOCK, PLOT, draw_plots, flanking, served
 from .settings import FieldSettings
 from .settled import Highwayman, Hinterland, Nucleus
 
@@ -123,7 +123,7 @@ class FieldType(Field):
 
     def figures(self) -> dict[str, Any]:
         plan = self.plan
-        areas = shapely.area(plan.outlines.get(PLOTS, np.array([])))
+        areas = np.zeros(0) if plan.plots is None else plan.plots.areas
         return {
             **super().figures(),
             "plots": len(areas),

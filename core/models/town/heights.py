@@ -101,7 +101,7 @@ class Heights(Stage[HeightSettings]):
         plan, survey = self.plan, Survey(self.plan)
         dark = np.zeros(len(plan.cells), dtype=bool)
         for line in self.lines:
-            if line.quantity.startswith("sun") and not verdict_on(survey, line).met:
+            if line.declared.needs_sun and not verdict_on(survey, line).met:
                 dark |= survey.breaking(line)
         if not dark.any():
             return False

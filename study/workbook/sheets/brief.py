@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ....core.brief.lines import LINES, QUANTITIES, BriefLine
+from ....core.brief.lines import LINES, BriefLine
+from ....core.brief.quantities import QUANTITIES
 from ....core.errors import Audit, InputError, placed
 from ....core.settings.declaration import Setting, Vocabulary
 from ....core.settings.values import is_blank
@@ -137,7 +138,7 @@ class BriefSheet(Sheet):
         body = [
             [
                 *map(written, (row.line, row.value, row.unit, row.use, row.zone, row.tolerance)),
-                QUANTITIES[row.quantity].help,
+                row.declared.help,
             ]
             for row in rows
         ]

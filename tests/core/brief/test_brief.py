@@ -5,7 +5,7 @@ import shapely
 from helpers.grounds import flat_grid, site_of
 from helpers.small_study import USES
 
-from terracell.core import InputError, Massing, Plan
+from terracell.core import InputError, Plan
 from terracell.core.brief.lines import BriefLine
 from terracell.core.brief.verdicts import brief_summary, judge
 from terracell.core.scheme.uses import Use, Uses
@@ -24,7 +24,7 @@ def plan():
 
 
 def verdict(plan, *line, **others):
-    return judge([BriefLine(*line, **others)], plan, Massing.of(plan))[0]
+    return judge([BriefLine(*line, **others)], plan)[0]
 
 
 def add_street(plan, *points, existing=False):
@@ -119,7 +119,7 @@ def test_a_garden_ringed_by_towers_misses_its_sun():
 
 def test_only_a_limit_that_is_used_up_is_named_as_binding(plan):
     def binding(*limits):
-        return brief_summary(judge([BriefLine("target far", 1), *limits], plan, Massing.of(plan)))
+        return brief_summary(judge([BriefLine("target far", 1), *limits], plan))
 
     summary = binding(BriefLine("max height", 40), BriefLine("max coverage", 2.7))
     assert (summary["met"], summary["binding"]) == (False, ["max coverage"])

@@ -1,0 +1,66 @@
+"""Sharing the figures of buildings among the cells under them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Ints, Shapes
+from ..site.tessellation import Tessellation
+from .buildings import Buildings, Parts
+
+_GRAZE = 1e-4
+"""A part that covers less of a cell than this, in m², only touches it."""
+
+
+class CellShares(NamedTuple):
+    """A row for each part of a building and each cell under it, in the order of the parts."""
+
+    part: Ints
+    cell: Ints
+    share: Floats
+    """Of the part. The shares of a part add up to 1, even where it reaches beyond the cells."""
+    covered: Floats
+    """The m² that it adds to the cell's footprint: none where a lower part already stands."""
+
+    @classmethod
+    def of_own_cells(cls, buildings: Buildings) -> CellShares:
+        """For buildings of one part each, which lie within their cells."""
+        lowest = np.diff(buildings.cell, prepend=-1) != 0
+        covered = shapely.area(buildings.parts.footprints) * lowest
+        return cls(np.arange(len(buildings)), buildings.cell, np.ones(len(buildings)), covered)
+
+    @classmethod
+    def by_area(cls, buildings: Buildings, cells: Tessellation) -> CellShares:
+        parts = buildings.parts
+        part, cell = shapely.STRtree(cells.polygons).query(parts.footprints, "intersects")
+        areas = shapely.area(shapely.intersection(parts.footprints[part], cells.polygons[cell]))
+        part, cell, areas = (values[areas > _GRAZE] for values in (part, cell, areas))
+        # A part that stands on no cell, as between two parcels, counts in its building's own.
+        stray = np.setdiff1d(np.arange(len(parts)), part)
+        part, cell = np.append(part, stray), np.append(cell, buildings.cell[parts.building[stray]])
+        order = np.lexsort((cell, part))
+        part, cell, areas = part[order], cell[order], np.append(areas, np.ones(len(stray)))[order]
+
+        fresh, share = _not_built_under(parts), _shares(part, areas)
+        reduced = (shapely.area(fresh) < shapely.area(parts.footprints) - _GRAZE)[part]
+        inside = shapely.intersection(fresh[part[reduced]], cells.polygons[cell[reduced]])
+        areas[reduced] = shapely.area(inside)
+        return cls(part, cell, share, _shares(part, areas) * shapely.area(fresh)[part])
+
+
+def _shares(group: Ints, amounts: Floats) -> Floats:
+    totals = np.bincount(group, amounts)[group]
+    return np.divide(amounts, totals, out=np.zeros(len(group)), where=totals > 0)
+
+
+def _not_built_under(parts: Parts) -> Shapes:
+    """What is left of each footprint, without those of the parts below it."""
+    upper, lower = shapely.STRtree(parts.footprints).query(parts.footprints, "intersects")
+    below = parts.top[lower] <= parts.floor[upper] + 1e-6
+    fresh = parts.footprints.copy()
+    for one, other in zip(upper[below].tolist(), lower[below].tolist()):
+        fresh[one] = shapely.difference(fresh[one], parts.footprints[other])
+    return fresh
