@@ -9,9 +9,26 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ...core.run.snapshot import Snapshot
+from ...core.scheme.plots import Plots
 
 RENAMED_STATE: dict[str, dict[str, str]] = {
+    "field type": {
+        "apart": "to_street",
+        "spent": "exhausted",
+        "own": "plot_land",
+        "wishes": "pending_streets",
+        "sites": "seed_cells",
+        "drawn": "borders_drawn",
+        "begun_as": "pattern_settings",
+    },
     "fitness": {"leaning": "use_variation"},
+    "heights": {
+        "luck": "height_variation",
+        "ceiling": "storey_limit",
+        "dark_for": "frames_dark",
+        "given": "starting_use",
+        "brief": "brief_lines",
+    },
     "lanes": {"tried": "lane_tried", "removed": "buildings_removed"},
     "programme": {"bred_for": "layouts_checksum", "first_deviation": "starting_deviation"},
     "rules": {"considered": "failed_draws"},
@@ -39,6 +56,17 @@ def _from_format_1(run: Snapshot) -> None:
     for turn, stage in zip(run["turns"], run["stages"]):
         names = RENAMED_STATE.get(stage["model"], {})
         turn["state"] = {names.get(name, name): value for name, value in turn["state"].items()}
+        if stage["model"] == "field type":
+            _pattern_settings_as_values(turn["state"], {**stage["settings"], "frames": 0})
+        if (outlines := turn["plan"]["outlines"].pop("plots", None)) is not None:
+            turn["plan"]["plots"] = Plots(outlines)
+
+
+def _pattern_settings_as_values(state: Snapshot, settings: Snapshot) -> None:
+    """Format 1 held them as printed text. If they are not the stage's own, it begins anew."""
+    printed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+    same = state["pattern_settings"] == f"FieldSettings({printed})"
+    state["pattern_settings"] = settings if same else {}
 
 
 MIGRATIONS: dict[int, Callable[[Snapshot], None]] = {1: _from_format_1}

@@ -12,6 +12,9 @@ from ...core.models.fitness.rows import Cluster, Relation, RosePush, SitePush
 from ...core.models.optimisation.programme_cost import ProgrammeRow
 from ...core.models.rules.rows import NeighbourTest, Tally, Transition, Vicinity
 from ...core.models.village.sensitivity import Sensitivity
+from ...core.scheme.buildings import Buildings, Parts
+from ...core.scheme.finished_ground import FinishedGround
+from ...core.scheme.plots import Plots
 from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
 from ...core.site.site import Coordinates, Feature, Site
@@ -20,10 +23,14 @@ from ...core.stage import registered_sheets
 
 SAVED_TYPES: dict[str, type] = {
     "BriefLine": BriefLine,
+    "Buildings": Buildings,
     "Cluster": Cluster,
     "Coordinates": Coordinates,
     "Feature": Feature,
+    "FinishedGround": FinishedGround,
     "NeighbourTest": NeighbourTest,
+    "Parts": Parts,
+    "Plots": Plots,
     "ProgrammeRow": ProgrammeRow,
     "Range": Range,
     "Relation": Relation,

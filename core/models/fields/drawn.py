@@ -37,8 +37,8 @@ class DrawnPattern(Pattern):
         return max(self.field.depth, HALF_BLOCK * self.field.block)
 
     def step(self) -> str:
-        if self.field.wishes:
-            build_wishes(self.field)
+        if self.field.pending_streets:
+            lay_pending(self.field)
             return ""
         if not len(self.network):
             self.field.lay_first_street()
@@ -61,7 +61,7 @@ class Planned(DrawnPattern):
         middles = self.cells.centres[field.zone] if square and (angle - usual) % 90 == 0 else None
         layout, outline = self.settings.plan_layout, field.outline
         lines = planned(layout, outline, angle, field.block, self.random, middles)
-        wish_for(field, lines)
+        draw_streets(field, lines)
 
 
 class Clustered(DrawnPattern):
@@ -69,12 +69,12 @@ class Clustered(DrawnPattern):
 
     def step(self) -> str:
         field = self.field
-        if field.drawn:
+        if field.borders_drawn:
             return super().step()
         if not self.settle():
-            sites = self.cells.centres[field.sites]
-            wish_for(field, borders(sites, field.outline, _SHORTEST_BORDER * field.block))
-            field.drawn = True
+            sites = self.cells.centres[field.seed_cells]
+            draw_streets(field, borders(sites, field.outline, _SHORTEST_BORDER * field.block))
+            field.borders_drawn = True
         return ""
 
     def settle(self) -> bool:
@@ -82,35 +82,35 @@ class Clustered(DrawnPattern):
         field, centres = self.field, self.cells.centres
         least = _SEED_SPACING * field.block
         most = least + max(_SEED_RING * field.block, self.cells.size)
-        apart = self.cells.distances_to(centres[field.sites])
+        distance = self.cells.distances_to(centres[field.seed_cells])
         # A site beside a street would put the next street a few steps from it.
-        room = field.open & (apart >= least) & (field.apart >= _SEED_TO_STREET * field.block)
-        ring = room & (apart <= most)
+        room = field.open & (distance >= least) & (field.to_street >= _SEED_TO_STREET * field.block)
+        ring = room & (distance <= most)
         if not ring.any():
-            field.sites += self.random.permutation(np.flatnonzero(room))[:1].tolist()
+            field.seed_cells += self.random.permutation(np.flatnonzero(room))[:1].tolist()
             return bool(room.any())
-        for cell in field.walkers.stick(ring * 1.0, 2 * field.pace, self.random, apart > most):
-            if np.hypot(*(centres[field.sites] - centres[cell]).T).min() >= least:
-                field.sites.append(cell)
+        for cell in field.walkers.stick(ring * 1.0, 2 * field.pace, self.random, distance > most):
+            if np.hypot(*(centres[field.seed_cells] - centres[cell]).T).min() >= least:
+                field.seed_cells.append(cell)
         return True
 
 
-def wish_for(field: Field, lines: list[Floats]) -> None:
+def draw_streets(field: Field, lines: list[Floats]) -> None:
     """Draw streets to be laid. An end that nearly meets a street is moved onto it."""
     network, near, edge = field.network, _NEAR * field.block, field.outline.boundary
-    field.wishes = []
+    field.pending_streets = []
     for ends in lines:
         spots = [network.spot(end, near, network.snap) for end in ends]
         moved = np.array([end if spot is None else spot.xyz[:2] for end, spot in zip(ends, spots)])
         loose = moved[[spot is None for spot in spots]]
         stub = (shapely.distance(edge, shapely.points(loose)) < 1e-3).any()
         if np.hypot(*(moved[1] - moved[0])) > (_SHORTEST_STUB * near if stub else network.snap):
-            field.wishes.append(moved.tolist())
+            field.pending_streets.append(moved.tolist())
 
 
-def build_wishes(field: Field) -> None:
+def lay_pending(field: Field) -> None:
     """Lay some of the pending streets that touch the network, or else lead it to the nearest."""
-    network, ends = field.network, np.array(field.wishes).reshape(-1, 2, 2)
+    network, ends = field.network, np.array(field.pending_streets).reshape(-1, 2, 2)
     if not len(ends):
         return
     near = network.snap
@@ -125,7 +125,9 @@ def build_wishes(field: Field) -> None:
         _build(field, ends[index])
     if not done:
         done = _lead_to(field, ends)
-    field.wishes = [line for index, line in enumerate(field.wishes) if index not in done]
+    field.pending_streets = [
+        line for index, line in enumerate(field.pending_streets) if index not in done
+    ]
     field.survey()
 
 
@@ -146,11 +148,11 @@ def _lead_to(field: Field, ends: Floats) -> list[int]:
         return list(range(len(ends)))
     able = (cKDTree(drivable).query(ends)[0] < field.plan.cells.size).all(axis=1)
     targets = network.points()[:, :2] if len(network) else drivable.mean(axis=0)[None]
-    apart = cKDTree(targets).query(ends)[0].round(6)
-    order = np.argsort(apart.min(axis=1), kind="stable").tolist()
+    distance = cKDTree(targets).query(ends)[0].round(6)
+    order = np.argsort(distance.min(axis=1), kind="stable").tolist()
     for index in order:
         if able[index] and network.ground.allows(ends[index]):
-            gate, clear = ends[index, apart[index].argmin()], _NEAR * field.block
+            gate, clear = ends[index, distance[index].argmin()], _NEAR * field.block
             if (
                 not len(network)
                 or network.connect(gate, toll=field.toll(), clear=clear) is not None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -31,20 +32,20 @@ _PLOT_TOLL = 12.0
 
 
 class Field(StreetStage[FieldSettings]):
-    apart: Floats
-    """From each cell to the nearest centre line."""
-    spent: Mask
-    """The cells at which a walker has stuck to no avail."""
-    own: Mask
+    to_street: Floats
+    """In metres, from each cell to the nearest centre line."""
+    exhausted: Mask
+    """The cells that walkers need not try again."""
+    plot_land: Mask
     """The cells that it has made plots of."""
-    wishes: list[list[list[float]]]
+    pending_streets: list[list[list[float]]]
     """The ends of the streets that are drawn, but not yet laid."""
-    sites: list[int]
+    seed_cells: list[int]
     """The cells that clusters and nuclei grow from."""
-    drawn: bool
+    borders_drawn: bool
     """Whether the borders of the clusters have been drawn."""
-    begun_as: str
-    """The settings for which the pattern was begun."""
+    pattern_settings: dict[str, Any]
+    """The settings for which the pattern was begun. Empty until it is."""
 
     def prepare(self) -> None:
         super().prepare()
@@ -87,7 +88,7 @@ class Field(StreetStage[FieldSettings]):
     def front(self) -> Mask:
         """The cells beside a street, which may be a road just outside the site."""
         roads = [width for _, width in self.network.ground.roads]
-        beside = self.apart <= (self.plan.cells.size + max(roads, default=0)) / 2 + 0.01
+        beside = self.to_street <= (self.plan.cells.size + max(roads, default=0)) / 2 + 0.01
         return fronting(self.plan) | (beside & self.plan.cells.on_rim & ~self.network.cells)
 
     @cached_property
@@ -106,7 +107,7 @@ class Field(StreetStage[FieldSettings]):
         if middle is not None:
             ends = self._far_ends(points)
             if len(network):
-                ends.sort(key=lambda end: self.apart[self.plan.cells.nearest(end[None])[0]])
+                ends.sort(key=lambda end: self.to_street[self.plan.cells.nearest(end[None])[0]])
                 for end in (ends[0], middle, ends[1]):
                     network.connect(end, toll=self.toll())
             elif not network.join(ends[0], ends[1]):
@@ -142,13 +143,13 @@ class Field(StreetStage[FieldSettings]):
         network, plan = self.network, self.plan
         if network.laid:
             points = np.vstack([divided(path, network.ground.step) for path in network.laid])
-            self.apart = np.minimum(self.apart, plan.cells.distances_to(points))
+            self.to_street = np.minimum(self.to_street, plan.cells.distances_to(points))
             network.laid.clear()
         self.plot[network.cells] = 0
-        self.own |= self.free & (self.apart <= self.flank)
-        self.own &= ~plan.fixed
-        plan.use[self.own] = self.plot_use
+        self.plot_land |= self.free & (self.to_street <= self.flank)
+        self.plot_land &= ~plan.fixed
+        plan.use[self.plot_land] = self.plot_use
 
     def take(self, cells: Ints | list[int]) -> None:
         """Make some cells a plot."""
-        self.plot[cells], self.own[cells] = self.plot.max() + 1, True
+        self.plot[cells], self.plot_land[cells] = self.plot.max() + 1, True

@@ -82,31 +82,36 @@ class Boom(Pattern):
 
     def step(self) -> str:
         field, gap = self.field, self.gap
-        ring = (field.apart >= _RING * gap) & (
-            field.apart <= _RING * gap + _RING_CELLS * self.cells.size
+        ring = (field.to_street >= _RING * gap) & (
+            field.to_street <= _RING * gap + _RING_CELLS * self.cells.size
         )
         ring &= field.free & self.within
         tips = np.array([self.network.xyz(node) for node in self.open_ends()]).reshape(-1, 3)
-        ahead = self.cells.distances_to(tips) <= field.apart * _AHEAD_SLACK
+        ahead = self.cells.distances_to(tips) <= field.to_street * _AHEAD_SLACK
         walkers = self.stuck(np.where(ahead, 1.0, self.settings.branching) * ring)
         for cell in walkers:
             point = self.cells.centres[cell]
             if self.network.spot(point, _STILL_CLEAR * gap, 0) is None and not self.extend(point):
-                field.spent |= np.hypot(*(self.cells.centres - point).T) < _FAILED_RADIUS * gap
+                field.exhausted |= np.hypot(*(self.cells.centres - point).T) < _FAILED_RADIUS * gap
         return "" if walkers or self.leap() else "there is no room for another street"
 
     def leap(self) -> bool:
         """Lead a street to land that a cliff or a stream has kept it from, if any is left."""
         field, network = self.field, self.network
-        beyond = field.free & self.within & ~field.spent & (field.apart > _LEAP_BEYOND * self.gap)
+        beyond = (
+            field.free
+            & self.within
+            & ~field.exhausted
+            & (field.to_street > _LEAP_BEYOND * self.gap)
+        )
         if (network.ground.is_plain and network.ground.dry) or not beyond.any():
             return False
         beyond &= network.reachable()
         if self.cells.areas[beyond].sum() < _LEAP_AREA * self.gap**2:
             return False
-        point = self.cells.centres[np.where(beyond, field.apart, np.inf).argmin()]
+        point = self.cells.centres[np.where(beyond, field.to_street, np.inf).argmin()]
         network.connect(point, clear=_LEAP_CLEAR * self.gap)
-        field.spent |= np.hypot(*(self.cells.centres - point).T) < _LEAP_RADIUS * self.gap
+        field.exhausted |= np.hypot(*(self.cells.centres - point).T) < _LEAP_RADIUS * self.gap
         return True
 
     def open_ends(self) -> list[int]:
@@ -177,11 +182,11 @@ class Boom(Pattern):
                 self.field.inner if len(points) > 2 else self.field.outline, *ahead[way]
             ) and ground.is_open(ahead[way])
             wet = ground.bridges(shapely.linestrings([points[-1], ahead[way]]))
-            apart = streets.distance(shapely.points(ahead[way]))
-            if not fits[way] or not inside or wet or apart < clear[-1] + _LEAST_GAIN * stride:
+            distance = streets.distance(shapely.points(ahead[way]))
+            if not fits[way] or not inside or wet or distance < clear[-1] + _LEAST_GAIN * stride:
                 break
             points.append(ahead[way])
-            clear.append(apart)
+            clear.append(distance)
             level, heading = levels[way], ways[way]
         if clear[-1] < _WORTH_LAYING * gap:
             return None

@@ -36,7 +36,7 @@ class Pattern(ABC):
     def stuck(self, chance: Floats, count: int = 0) -> list[int]:
         """The cells at which this frame's walkers stick. They set out from untouched land."""
         field = self.field
-        untouched = field.free & ~field.own & ~field.spent
+        untouched = field.free & ~field.plot_land & ~field.exhausted
         return field.walkers.stick(
-            chance * ~field.spent, count or field.pace, self.random, untouched
+            chance * ~field.exhausted, count or field.pace, self.random, untouched
         )

@@ -13,7 +13,13 @@ from ...site.tessellation import Tessellation
 
 PLOT, BLOCK = "plot", "block"
 BLOCKS = "blocks"
-_HAIR = 1e-3
+_TOLERANCE = 1e-3
+"""In metres. Outlines that are this near are taken to meet."""
+_TOUCHING = 10 * _TOLERANCE
+"""A plot this near to the paving is on the street, with room for the simplifying of its outline."""
+_LEAST_OVERLAP = 0.2 * _TOLERANCE
+"""In m², of a cell with a verge that is grown by the tolerance: a shared side of 0.2 m, not a
+corner."""
 
 
 def fronting(plan: Plan) -> Mask:
@@ -93,7 +99,7 @@ def draw_plots(plan: Plan, plot: Ints) -> None:
     outlines = _outlines(plan, plot, surfaces)
     touches = np.zeros(len(outlines), dtype=bool)
     tree = shapely.STRtree(np.concatenate([surfaces, _courts(plan, surfaces)]))
-    touches[tree.query(outlines, predicate="dwithin", distance=10 * _HAIR)[0]] = True
+    touches[tree.query(outlines, predicate="dwithin", distance=_TOUCHING)[0]] = True
     plan.conditions[PLOT] = _numbered(np.where(np.append(False, touches)[plot], plot, 0))
     plan.plots = Plots(outlines[touches])
 
@@ -123,7 +129,7 @@ def _outlines(plan: Plan, plot: Ints, surfaces: Shapes) -> Shapes:
     groups = np.split(shapes[order], np.flatnonzero(np.diff(labels[order])) + 1) if len(own) else []
     merged = np.empty(len(groups), dtype=object)
     merged[:] = [shapely.union_all(group) for group in groups]
-    return shapely.simplify(largest_parts(less(merged, surfaces)), _HAIR)
+    return shapely.simplify(largest_parts(less(merged, surfaces)), _TOLERANCE)
 
 
 def _verges(plan: Plan, plot: Ints, surfaces: Shapes) -> tuple[Shapes, Ints]:
@@ -134,10 +140,10 @@ def _verges(plan: Plan, plot: Ints, surfaces: Shapes) -> tuple[Shapes, Ints]:
     crossed[shapely.STRtree(cells.polygons).query(surfaces, "intersects")[1]] = True
     verges = parts(less(cells.polygons[street & crossed], surfaces), 2)
     front = np.flatnonzero(fronting(plan) & (plot > 0))
-    grown = shapely.buffer(verges, _HAIR, join_style="mitre")
+    grown = shapely.buffer(verges, _TOLERANCE, join_style="mitre")
     verge, cell = shapely.STRtree(cells.polygons[front]).query(grown, "intersects")
     shared: Floats = shapely.area(shapely.intersection(grown[verge], cells.polygons[front[cell]]))
-    order = np.argsort(-shared.round(7), kind="stable")[: np.count_nonzero(shared > 0.2 * _HAIR)]
+    order = np.argsort(-shared.round(7), kind="stable")[: np.count_nonzero(shared > _LEAST_OVERLAP)]
     claims = list(zip(verge[order].tolist(), plot[front[cell[order]]].tolist()))
     owner: dict[int, int] = {}
     with_frontage: set[int] = set()

@@ -55,7 +55,7 @@ class Settled(Pattern):
     def roadside(self, cell: int) -> Ints:
         """A plot of the set size, square to the street, that takes in a cell beside it."""
         field, centres = self.field, self.cells.centres
-        found = self.network.nearest_segment(centres[cell], field.apart[cell] + self.cells.size)
+        found = self.network.nearest_segment(centres[cell], field.to_street[cell] + self.cells.size)
         if found is None:
             return np.array([cell])
         path = self.network.path(*found[:2])
@@ -63,7 +63,7 @@ class Settled(Pattern):
             point_at(path, found[2] + _HEADING_SPAN) - point_at(path, found[2] - _HEADING_SPAN)
         )
         offset = (centres - centres[cell]) @ along
-        depth = field.apart <= max(field.depth, field.apart[cell])
+        depth = field.to_street <= max(field.depth, field.to_street[cell])
         near = field.free & depth & (self.from_cell(cell) <= field.depth + field.width)
         slack = _SLACK * self.cells.size
         # It slides along the street to where it fits best.
@@ -86,24 +86,26 @@ class Highwayman(Settled):
         widening = self.settings.highwayman_plots == "widening"
         walkers = self.stuck(1.0 * (field.front & field.free))
         for cell in walkers:
-            if widening and not field.spent[cell]:
+            if widening and not field.exhausted[cell]:
                 field.take([cell])
-                field.spent |= self.from_cell(cell) < max(
+                field.exhausted |= self.from_cell(cell) < max(
                     field.width, _LEAST_FRONTAGE * self.cells.size
                 )
             elif not widening:
                 plot = self.roadside(cell)
-                field.spent[cell] = True
+                field.exhausted[cell] = True
                 if self.is_enough(plot):
                     field.take(plot)
         if walkers:
             return ""
         if not widening:
             return "the frontage of every street is taken"
-        plot = np.where(field.own, field.plot, 0)
-        grew = widen(self.cells, plot, field.free & (field.apart <= _DEEPEST_PLOT * field.depth))
-        field.own |= plot > 0
-        field.plot[field.own] = plot[field.own]
+        plot = np.where(field.plot_land, field.plot, 0)
+        grew = widen(
+            self.cells, plot, field.free & (field.to_street <= _DEEPEST_PLOT * field.depth)
+        )
+        field.plot_land |= plot > 0
+        field.plot[field.plot_land] = plot[field.plot_land]
         return "" if grew else "the plots can widen no further"
 
 
@@ -113,10 +115,10 @@ class Hinterland(Settled):
     def step(self) -> str:
         field, links = self.field, self.cells.neighbours("edge")
         front = field.front
-        behind = (links @ (field.plot > 0) > 0) & (field.apart > field.depth)
+        behind = (links @ (field.plot > 0) > 0) & (field.to_street > field.depth)
         walkers = self.stuck(np.where(front, self.settings.branching, 1.0 * behind) * field.free)
         for cell in walkers:
-            field.spent[cell] = True
+            field.exhausted[cell] = True
             if not field.free[cell]:
                 continue
             if not front[cell]:
@@ -129,7 +131,7 @@ class Hinterland(Settled):
         field, side = self.field, (self.field.width * self.settings.plot_depth) ** 0.5
         reach = self.from_cell(cell)
         room = np.flatnonzero(field.free & (reach <= side + self.cells.size))
-        far = int(room[field.apart[room].argmax()])
+        far = int(room[field.to_street[room].argmax()])
         point = self.cells.centres[far]
         crowded = self.network.spot(point, field.depth + _ROOM_FOR_PLOT * side, 0) is not None
         limit = _LONGEST_WAY * field.block
@@ -137,7 +139,7 @@ class Hinterland(Settled):
         if not crowded:
             node = self.network.connect(point, limit=limit, toll=field.toll() / _TOLL_RELIEF)
         if node is None:
-            field.spent |= reach <= side / 2
+            field.exhausted |= reach <= side / 2
             return
         field.survey()
         beside = np.flatnonzero(field.front & field.free)
@@ -155,21 +157,21 @@ class Nucleus(Settled):
         court = max(_COURT_DEPTHS * self.settings.plot_depth, _COURT_CELLS * self.cells.size)
         radius = court + max(self.settings.plot_depth, _HOUSES_CELLS * self.cells.size)
         spacing = 2 * radius + _NUCLEI_GAP * field.block
-        apart = self.cells.distances_to(centres[field.sites])
+        distance = self.cells.distances_to(centres[field.seed_cells])
         from_rim = self.cells.distances_to(centres[field.walkers.edge])
-        room = field.free & (apart >= spacing + 1e-6) & (from_rim >= _FROM_RIM * radius)
+        room = field.free & (distance >= spacing + 1e-6) & (from_rim >= _FROM_RIM * radius)
         walkers = self.stuck(
-            1.0 * (room & (field.apart >= _FROM_STREET * radius)),
+            1.0 * (room & (field.to_street >= _FROM_STREET * radius)),
             1 + field.pace // _WALKERS_A_NUCLEUS,
         )
         for cell in walkers:
             reach = self.from_cell(cell)
-            if (reach[field.sites] < spacing).any() or not field.free[cell]:
+            if (reach[field.seed_cells] < spacing).any() or not field.free[cell]:
                 continue
             if self.network.connect(centres[cell], toll=field.toll()) is None:
-                field.spent |= reach < radius / 2
+                field.exhausted |= reach < radius / 2
                 continue
-            field.sites.append(cell)
+            field.seed_cells.append(cell)
             self.network.pave(np.flatnonzero(field.free & (reach <= court)))
             field.take(np.flatnonzero(field.free & (reach <= radius)))
         return "" if walkers else "there is no room for another nucleus"

@@ -13,7 +13,7 @@ import shapely
 from ...scheme.uses import OFF
 from ...streets.corners import round_corners
 from ...streets.stage import REACHABLE
-from .drawn import Clustered, Planned, build_wishes, wish_for
+from .drawn import Clustered, Planned, draw_streets, lay_pending
 from .field import Field
 from .grown import Boom, Interlink
 from .layouts import rim
@@ -30,6 +30,10 @@ _PATTERNS: dict[str, type[Pattern]] = {
     "interlink": Interlink,
     "plan": Planned,
 }
+_LARGER_BLOCKS = 1.1
+"""If blocks must be this many times the size that was asked for, the designer is warned."""
+_SCRAP_SHARE, _SCRAP_CELLS = 0.3, 2.5
+"""A piece smaller than both this share of a plot and so many cells joins its neighbour."""
 
 
 class FieldType(Field):
@@ -40,8 +44,8 @@ class FieldType(Field):
     paper = 'Koenig, "Generating urban structures"'
     Settings = FieldSettings
     provides: ClassVar[Mapping[str, str]] = {PLOT: "", BLOCK: "", REACHABLE: ""}
-    cell_state = ("apart", "spent", "own")
-    other_state = ("wishes", "sites", "drawn", "begun_as")
+    cell_state = ("to_street", "exhausted", "plot_land")
+    other_state = ("pending_streets", "seed_cells", "borders_drawn", "pattern_settings")
 
     def prepare(self) -> None:
         super().prepare()
@@ -58,20 +62,22 @@ class FieldType(Field):
         earlier = np.nan_to_num(plan.conditions.get(PLOT, np.zeros(count)))
         plan.conditions[PLOT] = earlier.astype(np.int64)
         plan.conditions.setdefault(BLOCK, np.zeros(count, dtype=np.int64))
-        self.spent, self.own = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
-        self.wishes, self.sites, self.drawn, self.begun_as = [], [], False, ""
+        self.exhausted, self.plot_land = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+        self.pending_streets, self.seed_cells, self.borders_drawn = [], [], False
+        self.pattern_settings = {}
         self.take_roads(self.block, unite=self.settings.pattern != "highwayman")
-        self.apart = plan.cells.distances_to(self.network.points())
-        if self.block > 1.1 * self.settings.block_size:
+        self.to_street = plan.cells.distances_to(self.network.points())
+        if self.block > _LARGER_BLOCKS * self.settings.block_size:
             self.warn(
                 f"Blocks are {self.block:.0f} m, not {self.settings.block_size:g} m, to leave "
                 "room between the streets. Lower 'cell size' or 'street width' for smaller ones."
             )
 
     def step(self) -> None:
-        settings = str(replace(self.settings, frames=0))
-        if self.begun_as != settings:
-            self.begun_as = settings
+        settings = replace(self.settings, frames=0)
+        # Made into settings again, so that one which a saved run lacks takes its default.
+        if not self.pattern_settings or FieldSettings(**self.pattern_settings) != settings:
+            self.pattern_settings = dict(vars(settings))
             self.begin()
         ended = self.ended or self.pattern.step()
         self.ended = self.ended or ended
@@ -79,15 +85,20 @@ class FieldType(Field):
 
     def begin(self) -> None:
         """Lay the streets that the pattern grows from. After a live edit it begins anew."""
-        self.spent[:], self.wishes, self.sites, self.drawn = False, [], [], False
+        self.exhausted[:] = False
+        self.pending_streets, self.seed_cells, self.borders_drawn = [], [], False
         if not self.open.any():
             self.ended = "its zone has no open ground"
             return
         if self.settings.edge_street:
-            wish_for(self, rim(self.inner, self.block))
-            while self.wishes:
-                build_wishes(self)
-        near = self.front if self.settings.pattern == "highwayman" else self.apart <= self.block / 2
+            draw_streets(self, rim(self.inner, self.block))
+            while self.pending_streets:
+                lay_pending(self)
+        near = (
+            self.front
+            if self.settings.pattern == "highwayman"
+            else self.to_street <= self.block / 2
+        )
         if self.pattern.needs_street and not (near & self.open).any():
             self.lay_first_street()
         self.pattern.begin()
@@ -108,13 +119,15 @@ class FieldType(Field):
             round_corners(network, compress(nodes, shapely.intersects_xy(within, *places.T)))
         super().finish()
         self.survey()
-        beside = flanking(plan, self.own & (self.plot == 0), self.width)
+        beside = flanking(plan, self.plot_land & (self.plot == 0), self.width)
         plot = np.where(beside > 0, beside + self.plot.max(), self.plot)
-        least = min(0.3 * self.width * self.settings.plot_depth, 2.5 * plan.cells.size**2)
+        least = min(
+            _SCRAP_SHARE * self.width * self.settings.plot_depth, _SCRAP_CELLS * plan.cells.size**2
+        )
         before = plot > 0
-        draw_plots(plan, served(plan, np.where(plan.fixed, 0, plot), self.front, least))
+        draw_plots(plan, served(plan, np.where(plan.fixed, 0, plot), front=self.front, least=least))
         lost = before & (self.plot == 0) & (plan.use == self.plot_use) & ~plan.fixed
-        plan.use[lost], self.own[lost] = OFF, False
+        plan.use[lost], self.plot_land[lost] = OFF, False
         if self.ended and len(self.network) and not self.plot[self.zone].any():
             self.warn(
                 f"There is no room for a plot of the {self.settings.pattern} type. Lower 'block "

@@ -1,4 +1,4 @@
-"""The last word on storeys: the brief's floor area, under its limits of height and sun."""
+"""The final storeys: the brief's floor area, under its limits of height and sun."""
 
 from __future__ import annotations
 
@@ -20,6 +20,15 @@ from .storeys import StoreySettings, clear, fit_storeys
 _PATIENCE = 4
 """The frames for which a dark building's neighbours are lowered, before it is taken away."""
 _SHADOW_REACH = 35.0
+"""In metres. Buildings further from a dark cell are not lowered for it."""
+_REACH_CELLS = 1.6
+"""On coarse cells the reach is this many, so that it takes in the neighbours at the corners."""
+_LOWERING_PARTS = 4
+"""A building that casts shade loses one in so many of its storeys a frame, so that few go
+needlessly."""
+_SUNWARD, _SHADING_RISE = 100, 0.5
+"""A building may shade a cell if it lies within this many degrees of noon, which covers the day's
+sun, and rises by this share of its distance, about 27°."""
 
 
 @dataclass(frozen=True)
@@ -44,49 +53,53 @@ class Heights(Stage[HeightSettings]):
     summary = "Sets storeys to give the Brief's floor area, within its limits of height and sun."
     Settings = HeightSettings
     reads = (BriefLine,)
-    cell_state = ("luck", "ceiling", "dark_for", "given")
-    use_state = ("given",)
-    other_state = ("brief",)
+    cell_state = ("height_variation", "storey_limit", "frames_dark", "starting_use")
+    use_state = ("starting_use",)
+    other_state = ("brief_lines",)
 
-    luck: Floats
-    ceiling: Ints
+    height_variation: Floats
+    """A random number for each cell, in standard deviations."""
+    storey_limit: Ints
     """The most storeys that leave a cell's neighbours their sun."""
-    dark_for: Ints
-    given: Mask
+    frames_dark: Ints
+    """The frames in which each cell has had too little sun."""
+    starting_use: Mask
     """The use that each cell came with, so that an eased brief can bring a building back."""
-    brief: list[str]
-    """The lines for which the ceilings were set."""
+    brief_lines: list[str]
+    """The lines for which the storey limits were set."""
 
     def prepare(self) -> None:
         self.lines = self.rules.of(BriefLine)
         if self.settings.lower_with:
-            self._fall()
+            self._rank()
 
     def start(self) -> None:
         plan = self.plan
-        self.luck = self.random.standard_normal(len(plan.cells))
-        self.given = (plan.use[:, None] == np.arange(len(plan.uses))) & plan.built[:, None]
+        self.height_variation = self.random.standard_normal(len(plan.cells))
+        self.starting_use = (plan.use[:, None] == np.arange(len(plan.uses))) & plan.built[:, None]
         self._begin()
 
     def _begin(self) -> None:
-        plan, self.brief = self.plan, list(map(str, self.lines))
-        back = self.given.any(axis=1) & ~plan.fixed
-        plan.use[back] = self.given.argmax(axis=1)[back]
-        self.ceiling = np.full(len(plan.cells), MOST_STOREYS)
-        self.dark_for = np.zeros(len(plan.cells), dtype=np.int64)
+        plan, self.brief_lines = self.plan, list(map(str, self.lines))
+        back = self.starting_use.any(axis=1) & ~plan.fixed
+        plan.use[back] = self.starting_use.argmax(axis=1)[back]
+        self.storey_limit = np.full(len(plan.cells), MOST_STOREYS)
+        self.frames_dark = np.zeros(len(plan.cells), dtype=np.int64)
 
     def step(self) -> None:
-        if self.brief != list(map(str, self.lines)):
+        if self.brief_lines != list(map(str, self.lines)):
             self._begin()
         plan, settings = self.plan, self.settings
-        stature = np.exp(settings.variation * self.luck)
+        height_factor = np.exp(settings.variation * self.height_variation)
         if settings.lower_with:
-            stature *= (1 - settings.taper * self._fall()) / (1 - settings.taper / 2)
-        self.warnings = fit_storeys(plan, self.lines, settings, stature, self.ceiling)
+            height_factor *= (1 - settings.taper * self._rank()) / (1 - settings.taper / 2)
+        self.warnings = fit_storeys(
+            plan, self.lines, settings, height_factor=height_factor, storey_limit=self.storey_limit
+        )
         if not self._let_in_sun():
             self.ended = "the storeys are settled"
 
-    def _fall(self) -> Floats:
+    def _rank(self) -> Floats:
         """Each cell's rank in ``lower with`` among the buildings, from 0 to 1."""
         values = self.plan.condition(self.settings.lower_with)
         if values.dtype.kind in "OU":
@@ -97,7 +110,7 @@ class Heights(Stage[HeightSettings]):
         return ranks / 2 / max(len(known), 1)
 
     def _let_in_sun(self) -> bool:
-        """Lower the ceilings on the sunny side of what is too dark. Returns whether any fell."""
+        """Lower the storey limits on the sunny side of dark cells. Returns whether any fell."""
         plan, survey = self.plan, Survey(self.plan)
         dark = np.zeros(len(plan.cells), dtype=bool)
         for line in self.lines:
@@ -105,36 +118,38 @@ class Heights(Stage[HeightSettings]):
                 dark |= survey.breaking(line)
         if not dark.any():
             return False
-        self.dark_for += dark
-        before, storeys = self.ceiling.copy(), plan.storeys()
-        hopeless = dark & plan.built & ~plan.fixed & (self.dark_for > _PATIENCE)
-        shading = self._shading(dark & ~hopeless, survey) & ~plan.fixed & (storeys > 1)
-        self.ceiling[shading] = storeys[shading] - np.maximum(storeys[shading] // 4, 1)
+        self.frames_dark += dark
+        before, storeys = self.storey_limit.copy(), plan.storeys()
+        too_dark = dark & plan.built & ~plan.fixed & (self.frames_dark > _PATIENCE)
+        shading = self._shading(dark & ~too_dark, survey) & ~plan.fixed & (storeys > 1)
+        self.storey_limit[shading] = storeys[shading] - np.maximum(
+            storeys[shading] // _LOWERING_PARTS, 1
+        )
         if not shading.any():
-            hopeless = dark & plan.built & ~plan.fixed
-        self.ceiling[hopeless] = 0
-        clear(plan, hopeless)
-        return bool((self.ceiling != before).any())
+            too_dark = dark & plan.built & ~plan.fixed
+        self.storey_limit[too_dark] = 0
+        clear(plan, too_dark)
+        return bool((self.storey_limit != before).any())
 
     def _shading(self, dark: Mask, survey: Survey) -> Mask:
         """The buildings near dark cells that stand high over them, on the side of the sun."""
         plan, centres = self.plan, self.plan.cells.centres
-        near = plan.cells.within(max(_SHADOW_REACH, 1.6 * plan.cells.size))
+        near = plan.cells.within(max(_SHADOW_REACH, _REACH_CELLS * plan.cells.size))
         which, other = near[np.flatnonzero(dark)].nonzero()
         cell, level = np.flatnonzero(dark)[which], plan.site.terrain.height(centres)
         toward = centres[other] - centres[cell]
-        sunward = angle_between(plan.site.bearings(toward), plan.site.noon) < 100
+        sunward = angle_between(plan.site.bearings(toward), plan.site.noon) < _SUNWARD
         rise = level[other] + survey.each("height")[other] - level[cell]
         shading = np.zeros(len(dark), dtype=bool)
-        shading[other[sunward & (rise > 0.5 * np.hypot(*toward.T))]] = True
+        shading[other[sunward & (rise > _SHADING_RISE * np.hypot(*toward.T))]] = True
         return shading & survey.stands
 
     def figures(self) -> dict[str, Any]:
         plan = self.plan
         return {
             "most_storeys": int(plan.storeys().max()),
-            "lowered_for_sun": int((plan.built & (plan.storeys() >= self.ceiling)).sum()),
-            "removed": int((self.given.any(axis=1) & ~plan.built).sum()),
+            "lowered_for_sun": int((plan.built & (plan.storeys() >= self.storey_limit)).sum()),
+            "removed": int((self.starting_use.any(axis=1) & ~plan.built).sum()),
         }
 
 
