@@ -71,16 +71,16 @@ def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:
     view = view_massing(plan)
     across, down = view.image.size
     height = max(down + 2 * MARGIN, 1000, min(680 + 18 * len(plan.uses), 2400))
-    drawing = Poster(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
-    drawing.title(result.title, f"Massing, from the {COMPASS[round(view.bearing / 45) % 8]}")
-    drawing.figures(keys.headline(result))
-    drawing.key(*keys.massing_groups(result), floor=height - MARGIN - 80)
+    poster = Poster(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
+    poster.title(result.title, f"Massing, from the {COMPASS[round(view.bearing / 45) % 8]}")
+    poster.figures(keys.headline(result))
+    poster.key(*keys.massing_groups(result), floor=poster.key_floor)
     right = view.camera.axes[0, :2]
     north = np.array([right, [-right[1], right[0]]]) @ heading(plan.site, 0)
-    drawing.north_arrow(north, np.array([1, np.sin(np.radians(VIEW_ALTITUDE))]))
-    drawing.scale_bar(FINE / view.camera.scale)
-    image = drawing.image()
-    image.paste(view.image, ((drawing.left - MARGIN // 2 - across) // 2, (height - down) // 2))
+    poster.north_arrow(north, np.array([1, np.sin(np.radians(VIEW_ALTITUDE))]))
+    poster.scale_bar(FINE / view.camera.scale)
+    image = poster.image()
+    image.paste(view.image, ((poster.left - MARGIN // 2 - across) // 2, (height - down) // 2))
     save_png(image, path)
 
 

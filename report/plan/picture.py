@@ -65,20 +65,20 @@ def draw_plan(
 def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> Image.Image:
     plan, by_use = result.plan, values is None
     colouring = Colouring.of(plan, values, label)
-    drawing, pen = map_drawing(plan.site, len(colouring.words) + len(plan.site.features))
+    poster, pen = map_drawing(plan.site, len(colouring.words) + len(plan.site.features))
     relief = _draw(pen, plan, colouring, result.massing if by_use else None)
-    drawing.title(result.title, "Plan" if by_use else f"Plan by {colouring.label or 'value'}")
-    drawing.figures(keys.headline(result))
+    poster.title(result.title, "Plan" if by_use else f"Plan by {colouring.label or 'value'}")
+    poster.figures(keys.headline(result))
     classes = keys.class_entries(plan, colouring, by_use)
     if colouring.span:
-        drawing.colour_bar(colouring)
+        poster.colour_bar(colouring)
     others = keys.layout_entries(plan) + keys.site_entries(plan.site, relief.interval)
-    drawing.key(
+    poster.key(
         ("Uses" if by_use else "" if colouring.span else colouring.caption, "land", classes),
         ("Site", "", others),
-        floor=drawing.down - MARGIN - 80,
+        floor=poster.key_floor,
     )
-    return drawing.image()
+    return poster.image()
 
 
 def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
@@ -91,13 +91,13 @@ def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
     pixel = max((east - west) / _WIDEST, (north - south) / max(_TALLEST, least))
     across = max(round((east - west) / pixel), 600)
     down = max(round((north - south) / pixel), least)
-    drawing = Poster(across + inset + COLUMN + 3 * MARGIN, down + inset // 2 + 2 * MARGIN)
+    poster = Poster(across + inset + COLUMN + 3 * MARGIN, down + inset // 2 + 2 * MARGIN)
     x, y = (west + east) / 2, (south + north) / 2
     wide, deep = across * pixel / 2, down * pixel / 2
     bounds: Bounds = (x - wide, y - deep, x + wide, y + deep)
-    drawing.north_arrow(heading(site, 0))
-    drawing.scale_bar(pixel)
-    return drawing, Pen(drawing.axes(MARGIN + inset, MARGIN, across, down), bounds)
+    poster.north_arrow(heading(site, 0))
+    poster.scale_bar(pixel)
+    return poster, Pen(poster.axes(MARGIN + inset, MARGIN, across, down), bounds)
 
 
 def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -> Relief:
