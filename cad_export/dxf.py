@@ -85,11 +85,11 @@ def _empty_drawing(scene: Scene, colours: dict[str, Colour]) -> Any:
     for name, colour in colours.items():
         nearest = int(np.linalg.norm(palette - colour, axis=1).argmin()) + 1
         drawing.layers.add(name, color=nearest, true_color=rgb2int(colour))
-    _frame(drawing, scene)
+    _set_view(drawing, scene)
     return drawing
 
 
-def _frame(drawing: Any, scene: Scene) -> None:
+def _set_view(drawing: Any, scene: Scene) -> None:
     """Open on the whole model, seen from the south-west."""
     low, high = scene.placement.points(scene.bounds)
     space = drawing.modelspace()

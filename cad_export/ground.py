@@ -19,7 +19,7 @@ _SAMPLES = (
 
 
 def thinned(site: Site, most_posts: int) -> Terrain:
-    """The terrain round the site, on every post or every nth, with about so many in the site."""
+    """The terrain around the site, reduced to about ``most_posts`` grid points inside it."""
     terrain = site.terrain
     low, high = np.reshape(site.boundary.bounds, (2, 2))
     if terrain.is_flat:
@@ -82,8 +82,8 @@ def _welded(corners: Floats, terrain: Terrain, lift: float) -> Mesh:
     return Mesh(terrain.lift(points) + np.array([0, 0, lift]), faces)
 
 
-def carpet(polygons: Shapes, terrain: Terrain, lift: float) -> Mesh:
-    """Many small polygons as one mesh that clears the ground, with fewer faces than a surface."""
+def draped_mesh(polygons: Shapes, terrain: Terrain, lift: float) -> Mesh:
+    """Many small polygons as one mesh just above the ground, with fewer faces than a surface."""
     flat = terrain.drape(polygons)
     corners, done = flat.vertices[flat.faces, :2], []
     longest = np.inf if terrain.is_flat else 3 * max(terrain.spacing)

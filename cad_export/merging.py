@@ -13,6 +13,7 @@ from ..core.scheme.shares import CellShares
 _GAP = 0.01
 """Walls nearer than this, in metres, touch."""
 _SHORTEST_WALL = 0.1
+"""In metres. Solids that share less than this touch only at a corner."""
 _MITRED = {"join_style": "mitre", "mitre_limit": 100}
 
 

@@ -20,7 +20,7 @@ from .names import rhino_names
 from .scene import Scene
 
 _FILE_VERSION = 7
-"""Rhino opens no model of a later version than its own."""
+"""Rhino cannot open a file of a later version than its own, so 7 serves Rhino 7 and 8."""
 _TOLERANCE = 0.001
 """In metres."""
 _GREY = (128, 128, 128)

@@ -16,7 +16,7 @@ from ..core.scheme.plan import Plan
 from ..core.site.terrain import Terrain
 from .coordinates import FileCoordinates
 from .geometry import Mesh, Polylines, Solids
-from .ground import carpet, on_ground, surface, thinned
+from .ground import draped_mesh, on_ground, surface, thinned
 from .long_lines import long_lines
 
 Colour = tuple[int, int, int]
@@ -24,7 +24,7 @@ Colour = tuple[int, int, int]
 MOST_POSTS = 20_000
 """The terrain mesh is thinned to about so many points, or to two for each cell if that is more."""
 MOST_OUTLINES = 20_000
-"""Beyond so many cells, their edges are joined into long lines, which CAD programs can bear."""
+"""Beyond so many cells, their edges are joined into long lines, so that CAD programs stay fast."""
 
 _TERRAIN, _CELLS = (214, 211, 196), (150, 148, 138)
 _BOUNDARY, _OUTLINES = (200, 40, 40), (90, 80, 120)
@@ -118,7 +118,7 @@ def _open_space(plan: Plan, ground: Terrain) -> Iterator[Layer]:
     for index, use in enumerate(plan.uses):
         if use.kind != "built" and (cells := plan.use == index).any():
             group = "Streets" if use.kind == "street" else "Open space"
-            mesh = carpet(plan.cells.polygons[cells], ground, _OPEN_LIFT)
+            mesh = draped_mesh(plan.cells.polygons[cells], ground, _OPEN_LIFT)
             yield Layer((group, use.name), use.rgb, mesh)
 
 

@@ -14,6 +14,8 @@ from .lines import chainage, divided, point_at, stretch, unit
 
 _SHORTEST = 0.5
 """A junction moves this far, in metres, to fall on a point that a centre line already has."""
+_BESIDE = 0.42
+"""The cosine of 65°. A street in a direction more side-on than this runs beside the line."""
 
 
 class Spot(NamedTuple):
@@ -98,9 +100,9 @@ class StreetGraph:
         if not ends:
             return None
         target = shapely.points(point[:2])
-        apart = shapely.distance(lines, target)
-        best = int(apart.argmin())
-        if apart[best] > reach:
+        distances = shapely.distance(lines, target)
+        best = int(distances.argmin())
+        if distances[best] > reach:
             return None
         return (*ends[best], float(shapely.line_locate_point(lines[best], target)))
 
@@ -151,9 +153,9 @@ class StreetGraph:
         moves, middles = np.diff(points, axis=0), (points[1:] + points[:-1]) / 2
         ties = shapely.shortest_line(shapely.points(middles), shapely.multilinestrings(lines))
         offsets = shapely.get_coordinates(ties)[1::2] - middles
-        run, apart = np.hypot(*moves.T), np.hypot(*offsets.T)
-        beside = np.abs((offsets * moves).sum(axis=1)) <= 0.42 * run * apart + 1e-6
-        return bool(run[beside & (apart < clear)].sum() > min(1.8 * clear, 0.5 * run.sum()))
+        run, distances = np.hypot(*moves.T), np.hypot(*offsets.T)
+        beside = np.abs((offsets * moves).sum(axis=1)) <= _BESIDE * run * distances + 1e-6
+        return bool(run[beside & (distances < clear)].sum() > min(1.8 * clear, 0.5 * run.sum()))
 
     def node_at(self, spot: Spot) -> int:
         """The node at a spot. A new one divides the segment that it is on."""

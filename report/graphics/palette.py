@@ -14,6 +14,7 @@ from ...core.site.site import Site
 BOUNDARY_DASHES = (0, (9, 2.5, 1.5, 2.5))
 ZONE_DASHES = (0, (4, 2))
 VEGETATION_TINT = 0.38
+"""The opacity of vegetation."""
 PAPER = "#ffffff"
 INK = "#2b2a28"
 GREY = "#7d7a73"
@@ -39,6 +40,7 @@ FEATURES = {
 OUTLINES = ("#3d3a35", "#2f6690", "#8a4f7d", "#3f7d5a", "#a8742a")
 
 SUN_ALTITUDE = 42.0
+"""In degrees. It is chosen so that shadows read well, and is not the site's real sun."""
 
 
 def rgb(colour: str) -> Floats:

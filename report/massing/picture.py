@@ -23,6 +23,7 @@ from .shading import FINE, Shader
 from .site_model import SiteModel
 
 _MOST_TEXELS = 7e6
+"""Pixels of the map that is draped on the ground, which bounds the memory."""
 
 
 @dataclass(frozen=True, eq=False)

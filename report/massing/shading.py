@@ -24,7 +24,9 @@ _SKY, _SUN = 0.68, 0.41
 """The share of white that each gives to a surface that faces it."""
 _BLOCK_EDGE = 0.6
 _BAND = 16 * FINE
+"""Rows of samples that are shaded at a time."""
 _CREASE = np.cos(np.radians(25))
+"""An edge is drawn where two faces meet at a sharper angle than this."""
 
 
 class _Band(NamedTuple):

@@ -16,6 +16,11 @@ from ...core.site.terrain import Terrain
 TOP, CUT = -1, -2
 """In place of a solid's index, for the faces of the ground and of the sides of its block."""
 _SQUARES = 20_000
+"""About how many squares the terrain is drawn with."""
+_BLOCK_DEPTH = 0.018
+"""The depth of the block below the lowest ground, as a share of the site's width."""
+_RIM = 0.014
+"""The margin of the block around the boundary, as a share of the site's width."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,7 @@ class SiteModel:
         outline = _block_outline(site)
         step = np.sqrt(outline.envelope.area / (100 if site.terrain.is_flat else squares))
         top, start, end = _ground(site.terrain, outline, step)
-        level = top[..., 2].min() - 0.018 * np.sqrt(outline.area)
+        level = top[..., 2].min() - _BLOCK_DEPTH * np.sqrt(outline.area)
         under_start, under_end = (ends * [1, 1, 0] + [0, 0, level] for ends in (start, end))
         cut = np.concatenate(
             [np.stack([under_start, under_end, end], 1), np.stack([under_start, end, start], 1)]
@@ -58,7 +63,7 @@ class SiteModel:
 def _block_outline(site: Site) -> Geometry:
     """The boundary with a rim, and without its holes, narrow gaps and ragged edges."""
     boundary = site.boundary
-    rim = 0.014 * np.sqrt(boundary.convex_hull.area)
+    rim = _RIM * np.sqrt(boundary.convex_hull.area)
     pieces = shapely.simplify(_filled(boundary), rim / 4)
     grown = shapely.union_all(shapely.buffer(pieces, 3 * rim, join_style="mitre", mitre_limit=2))
     closed = shapely.buffer(shapely.union_all(_filled(grown)), -2 * rim, join_style="mitre")

@@ -27,11 +27,20 @@ from ..graphics.palette import (
 from ..graphics.pen import Pen, paths_of
 from ..graphics.relief import Bounds, around
 
+_GROUND_SHARE = 0.78
+"""How much of the ground's colour is mixed in around buildings, so that their roofs stand out."""
+_USE_SHARE = 0.22
+"""How much of the use's colour remains there."""
+_SMALLEST_OUTLINED = 3.5
+"""In pixels. The outlines of smaller cells would only turn the picture grey."""
+_MOST_DASHED_RINGS = 12
+"""A boundary of more rings is drawn thin and solid, since dashes would hide the plan."""
+
 
 def draw_cell_lines(pen: Pen, cells: Tessellation, alpha: float = 0.075) -> None:
-    """They fade as the cells shrink, and are left out once they would only grey the picture."""
+    """The outlines of the cells. They fade as the cells get smaller."""
     pixels = np.sqrt(np.median(cells.areas)) / pen.pixel
-    if pixels > 3.5:
+    if pixels > _SMALLEST_OUTLINED:
         pen.paths(paths_of(cells.polygons), "none", INK, 0.25, alpha=alpha * min(pixels / 14, 1.5))
 
 
@@ -44,7 +53,7 @@ def ground_colouring(plan: Plan) -> Colouring:
     """By use, with only a tint of it on the land round buildings and beside drawn streets."""
     colours = palette.use_colours(plan.uses)
     tinted = plan.uses.built | (plan.uses.street & (len(plan.segments) > 0))
-    colours[tinted] = 0.22 * colours[tinted] + 0.78 * rgb(GROUND)
+    colours[tinted] = _USE_SHARE * colours[tinted] + _GROUND_SHARE * rgb(GROUND)
     return Colouring(plan.use, colours)
 
 
@@ -103,7 +112,7 @@ def draw_outlines(pen: Pen, plan: Plan) -> None:
 def draw_boundary(pen: Pen, site: Site) -> None:
     """A boundary in many pieces, as round the blocks of a cadastre, is a thin plain line."""
     rings = shapely.get_rings(parts(site.boundary, 2))
-    if len(rings) > 12:
+    if len(rings) > _MOST_DASHED_RINGS:
         pen.lines(rings, palette.BOUNDARY, 0.35, alpha=0.6)
     else:
         pen.lines(rings, palette.BOUNDARY, 0.9, linestyle=[BOUNDARY_DASHES])

@@ -27,7 +27,10 @@ from .roofs import draw_roofs
 from .terrain_lines import draw_contours, draw_shading, label_contours
 
 _WIDEST, _TALLEST, _LOWEST = 1520, 1400, 1000
+"""In pixels: the map's greatest width, and its usual greatest and least height."""
 _MOST_IN_LEGEND = 24
+_LEAST_LABELLED = 500
+"""In pixels. A smaller map has no room for the heights of its contours."""
 
 
 def plot_plan(
@@ -65,7 +68,7 @@ def draw_plan(
 def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> Image.Image:
     plan, by_use = result.plan, values is None
     colouring = Colouring.of(plan, values, label)
-    poster, pen = map_drawing(plan.site, len(colouring.words) + len(plan.site.features))
+    poster, pen = map_poster(plan.site, len(colouring.words) + len(plan.site.features))
     relief = _draw(pen, plan, colouring, result.massing if by_use else None)
     poster.title(result.title, "Plan" if by_use else f"Plan by {colouring.label or 'value'}")
     poster.figures(keys.headline(result))
@@ -81,8 +84,8 @@ def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> I
     return poster.image()
 
 
-def map_drawing(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
-    """A drawing shaped to a site and to a key of so many rows, with north arrow and scale bar.
+def map_poster(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
+    """A poster sized for a site and a key of ``rows`` rows, with north arrow and scale bar.
 
     ``inset`` leaves pixels to the left of the map and below it.
     """
@@ -121,7 +124,7 @@ def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -
     layers.draw_boundary(pen, site)
     if massing is not None:
         draw_roofs(pen, plan, massing)
-    if min(pen.axes.bbox.size) > 500:
+    if min(pen.axes.bbox.size) > _LEAST_LABELLED:
         taken = np.array([site.boundary]) if massing is None else massing.footprints
         label_contours(pen, contours, ground, taken)
     return relief

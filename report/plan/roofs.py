@@ -16,8 +16,11 @@ from ..graphics.pen import Pen, path_of
 _SHADOW_LENGTH = 0.62
 """For each metre of height. A high sun keeps the ground between the buildings legible."""
 _TIERS = 4
+"""The most groups of roofs, by height, that receive the shadows of taller buildings."""
 _MOST_TIERED = 20_000
+"""With more buildings, shadows on roofs are too small to see, and are left out."""
 _BATCH = 60_000
+"""Shadows in one matplotlib path."""
 
 
 def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:

@@ -16,7 +16,7 @@ from ..graphics.pen import Pen
 from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
 from ..graphics.relief import Relief, round_step
 from . import layers
-from .picture import map_drawing
+from .picture import map_poster
 from .terrain_lines import draw_contours, draw_shading, label_contours
 
 _INSET = 44
@@ -26,7 +26,7 @@ _NO_HEIGHTS = "#f1d3cc"
 
 def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[str]) -> None:
     """Write a PNG of the ground, boundary, features and cells, in the designer's coordinates."""
-    poster, pen = map_drawing(site, len(site.features), _INSET)
+    poster, pen = map_poster(site, len(site.features), _INSET)
     relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
     unknown = shapely.difference(site.boundary, site.terrain.outline)
     lacking = unknown.area > 1e-3 * site.boundary.area

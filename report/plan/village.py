@@ -23,7 +23,7 @@ from ..graphics.pen import Pen
 from ..graphics.poster import KeyEntry, Poster, area_text, save_png
 from . import layers
 from .layers import fade_surroundings
-from .picture import map_drawing
+from .picture import map_poster
 
 _AGENTS = (
     KeyEntry("yellow: nothing here, fast", "#d9a400", mark="line"),
@@ -110,7 +110,7 @@ def _greens(values: Floats, label: str, deepest: str = _SENSITIVE) -> Colouring:
 
 def _begin(result: Result, plan: Plan, colouring: Colouring, subject: str) -> tuple[Poster, Pen]:
     site = plan.site
-    poster, pen = map_drawing(site, len(colouring.words) + len(site.features) + 4)
+    poster, pen = map_poster(site, len(colouring.words) + len(site.features) + 4)
     poster.title(result.title, subject)
     pen.areas(site.boundary, GROUND)
     layers.draw_cells(pen, plan.cells, colouring)

@@ -24,14 +24,14 @@ from .following import Followed, follow_study
 
 SPEEDS = (3, 15, 100, 100_000)
 """Frames a second."""
-_TICK = 0.03
-"""Seconds between looks at the files."""
-_MOST_WORK = 0.08
-"""Seconds of frames at a stretch, after which the page has its turn."""
+_TICK_SECONDS = 0.03
+"""The time between two checks of the files."""
+_WORK_SECONDS = 0.08
+"""The longest time spent on frames without a break, so that the page gets its answers."""
 _REST = 0.6
 """Seconds with no change, after which figures that take long are made."""
-_SAVING = 0.2
-"""Seconds for which a fault may be only a file that is half written, or not yet back."""
+_SAVE_SECONDS = 0.2
+"""The time allowed for a save to finish, before a faulty or missing file is reported."""
 
 
 class Watch:
@@ -59,7 +59,7 @@ class Watch:
         """It rises with every change, and is not one that an earlier watch gave to a page."""
         self._ground_revision = self.revision
         self._changed = threading.Condition()
-        self._due = self._stirred = time.monotonic()
+        self._due = self._last_change = time.monotonic()
         self._rested = False
         self._result: Result | None = None
 
@@ -68,7 +68,7 @@ class Watch:
         return self.playing and not self.simulation.done and not self.halted
 
     def follow(self, stop: threading.Event) -> None:
-        while not stop.wait(_TICK):
+        while not stop.wait(_TICK_SECONDS):
             self.tick()
 
     def tick(self) -> None:
@@ -77,11 +77,11 @@ class Watch:
         with self._changed:
             began = time.monotonic()
             # Time lost to a slow frame or a pause is not made up in a rush.
-            self._due = max(self._due, began - 4 * _TICK)
-            while self.running and self._due <= began > time.monotonic() - _MOST_WORK:
+            self._due = max(self._due, began - 4 * _TICK_SECONDS)
+            while self.running and self._due <= began > time.monotonic() - _WORK_SECONDS:
                 self.step()
                 self._due += 1 / self.speed
-            if not (self.running or self._rested) and began - self._stirred > _REST:
+            if not (self.running or self._rested) and began - self._last_change > _REST:
                 self._rested = True
                 if takes_seconds(self.simulation.rules, self.study.workbook.export.colour_by):
                     self._announce()
@@ -161,9 +161,9 @@ class Watch:
 
     def _take_save(self) -> None:
         followed, before = self._followed, self._followed.error
-        saved, patience = followed.refresh(), time.monotonic() + _SAVING
+        saved, patience = followed.refresh(), time.monotonic() + _SAVE_SECONDS
         while not saved and followed.error is not before and time.monotonic() < patience:
-            time.sleep(_TICK)
+            time.sleep(_TICK_SECONDS)
             saved = followed.refresh()
         if saved or followed.error is not before:
             with self._changing():
@@ -190,7 +190,7 @@ class Watch:
             try:
                 yield
             finally:
-                self._result, self._rested, self._stirred = None, False, time.monotonic()
+                self._result, self._rested, self._last_change = None, False, time.monotonic()
                 self._announce()
 
     def _announce(self) -> None:

@@ -7,7 +7,7 @@ from helpers import exported as ex
 from helpers.grounds import site_of
 
 from terracell.cad_export import scene
-from terracell.cad_export.ground import carpet, surface, thinned
+from terracell.cad_export.ground import draped_mesh, surface, thinned
 from terracell.cad_export.long_lines import long_lines
 from terracell.meshes.cells.kinds import make_cells
 
@@ -39,7 +39,7 @@ def test_a_fine_grid_is_thinned_and_keeps_its_slope_to_the_edge():
 def test_open_space_shows_above_rough_ground():
     site = site_of(rough, 100, 100)
     cells = make_cells(site, "grid", 20)
-    mesh = carpet(cells.polygons[::2], site.terrain, 0.05)
+    mesh = draped_mesh(cells.polygons[::2], site.terrain, 0.05)
     assert ex.plan_area(mesh.vertices, mesh.corners()) == pytest.approx(cells.areas[::2].sum())
     weights = np.random.default_rng(1).dirichlet([1, 1, 1], 20)
     points = weights @ mesh.vertices[mesh.triangles()]
