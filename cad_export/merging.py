@@ -35,6 +35,8 @@ def merged(massing: Massing, step: float) -> Massing:
         bottom=np.minimum.reduceat(massing.bottom[order], starts),
         floor=np.maximum.reduceat(massing.floor[order], starts),
         top=np.maximum.reduceat(massing.top[order], starts),
+        roof_rise=massing.roof_rise[first],
+        ridge_direction=massing.ridge_direction[first],
         floor_areas=np.add.reduceat(massing.floor_areas[order], starts),
         dwellings=np.add.reduceat(massing.dwellings[order], starts),
     )
@@ -76,9 +78,9 @@ def _joined(massing: Massing, step: float) -> tuple[Ints, Shapes]:
 
 
 def _party_walls(massing: Massing, grown: Shapes) -> tuple[Ints, Ints]:
-    """The pairs of like buildings, of one part each, that share more than a corner."""
+    """The pairs of like flat-roofed buildings, of one part each, that share a wall."""
     one, other = shapely.STRtree(massing.footprints).query(grown)
-    whole = np.bincount(massing.building)[massing.building] == 1
+    whole = (np.bincount(massing.building)[massing.building] == 1) & (massing.roof_rise == 0)
     alike = (one < other) & whole[one] & whole[other]
     for values in (massing.use, massing.level, massing.storeys):
         alike &= values[one] == values[other]

@@ -108,7 +108,10 @@ def _tables(
     example: Example, site: Mapping[str, object], settings: Mapping[str, object], audit: Audit
 ) -> list[Table]:
     entries = _entries(site)
-    blocks = [StageBlock(item.name, item.model, _entries(item.settings)) for item in example.stages]
+    blocks = [
+        StageBlock(item.name, item.model, _entries(item.settings), runs_before=item.runs_before)
+        for item in example.stages
+    ]
     settings = {name: as_typed(value) for name, value in settings.items()}
     vocabulary = Vocabulary({use.name: use.kind for use in example.uses})
     has_brief = any(isinstance(row, BriefLine) for row in example.rules)

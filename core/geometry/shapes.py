@@ -14,7 +14,6 @@ Geometry = Any
 ASIDE = np.array([7e-4, 1e-3])
 """A tiny offset, in metres. It moves a line that runs along cell edges into the cells on one side.
 """
-"""Moves a line that runs along the edges of cells to one side of them."""
 _PINCH = 0.01
 """The patch that closes a pinch reaches this far, in metres."""
 

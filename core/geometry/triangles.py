@@ -33,6 +33,17 @@ class Triangles(NamedTuple):
             np.concatenate([mesh.vertex_owner for mesh in listed]),
         )
 
+    @classmethod
+    def between(
+        cls, corners: Floats, owner: Ints, lower: Floats, upper: Floats, following: Ints, caps: Ints
+    ) -> Triangles:
+        """Closed meshes with upright sides, from rings in plan and two levels at each corner."""
+        here, there, count = np.arange(len(corners)), following, len(corners)
+        walls = [(here, there, there + count), (here, there + count, here + count)]
+        vertices = [np.column_stack([corners, level]) for level in (lower, upper)]
+        faces = [caps + count, caps[:, ::-1], *(np.stack(wall, axis=1) for wall in walls)]
+        return _grouped(np.concatenate(vertices), np.concatenate(faces), np.tile(owner, 2))
+
 
 def _grouped(vertices: Floats, faces: Ints, owner: Ints) -> Triangles:
     order = np.argsort(owner, kind="stable")
@@ -93,12 +104,9 @@ def flat(polygons: Shapes) -> Triangles:
 def prisms(polygons: Shapes, bottom: Floats, top: Floats) -> Triangles:
     """A closed, upright mesh for each polygon."""
     rings = _rings(polygons)
-    caps, count = _caps(rings, len(polygons)), len(rings.corners)
-    here, there = np.arange(count), rings.following
-    walls = [(here, there, there + count), (here, there + count, here + count)]
-    vertices = [np.column_stack([rings.corners, level[rings.owner]]) for level in (bottom, top)]
-    faces = [caps + count, caps[:, ::-1], *(np.stack(wall, axis=1) for wall in walls)]
-    return _grouped(np.concatenate(vertices), np.concatenate(faces), np.tile(rings.owner, 2))
+    levels = (bottom[rings.owner], top[rings.owner])
+    caps = _caps(rings, len(polygons))
+    return Triangles.between(rings.corners, rings.owner, *levels, rings.following, caps)
 
 
 def quads(mesh: Triangles) -> tuple[Ints, Ints]:

@@ -17,8 +17,8 @@ _WINDOW = 1.5
 
 def sun_hours(plan: Plan, points: Floats, normals: Floats | None = None) -> Floats:
     """The hours for which the sun reaches points. One with a normal in plan is on a wall."""
-    mesh = plan.massing.mesh
-    corners = mesh.vertices[mesh.faces]
+    meshes = (plan.massing.mesh, plan.massing.roofs, plan.site.context.mesh)
+    corners = np.concatenate([mesh.vertices[mesh.faces] for mesh in meshes])
     (suns, step), hours = day_of_sun(plan.site), np.zeros(len(points))
     for sun in suns:
         lit = np.arange(len(points)) if normals is None else np.flatnonzero(normals @ sun[:2] > 0)

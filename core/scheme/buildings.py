@@ -23,13 +23,18 @@ class Parts:
     use: Ints
     footprints: Shapes
     level: Ints
-    """The number of its lowest storey; 0 is the ground floor."""
+    """The number of its lowest storey; 0 is the ground floor, and -1 a lower ground floor."""
     storeys: Ints
     bottom: Floats
     """A part on the ground has a base that reaches down to it. The base is not floor area."""
     floor: Floats
     """The level of its lowest floor."""
     top: Floats
+    """Of its walls."""
+    roof_rise: Floats
+    """From ``top`` to the ridge of a pitched roof, which needs a convex footprint. 0 if flat."""
+    ridge_direction: Floats
+    """In radians anticlockwise from the x axis."""
     floor_areas: Floats
     dwellings: Floats
 
@@ -97,7 +102,8 @@ class Buildings:
 
     @property
     def top(self) -> Floats:
-        return np.maximum.reduceat(self.parts.top, self._first_parts)
+        """With the roof."""
+        return np.maximum.reduceat(self.parts.top + self.parts.roof_rise, self._first_parts)
 
     @cached_property
     def _first_parts(self) -> Ints:

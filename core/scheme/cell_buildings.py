@@ -48,6 +48,8 @@ def cell_buildings(
         bottom=np.where(level == 0, base[column], floor),
         floor=floor,
         top=floor + storeys * height,
+        roof_rise=np.zeros(len(cells)),
+        ridge_direction=np.zeros(len(cells)),
         floor_areas=floor_areas,
         dwellings=np.divide(floor_areas, size, out=np.zeros(len(size)), where=size > 0),
     )

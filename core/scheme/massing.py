@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, Shapes
+from ..geometry.gables import gables
 from ..geometry.shapes import without_pinches
 from ..geometry.triangles import Triangles, prisms
 from .buildings import Buildings, Parts
@@ -60,6 +61,14 @@ class Massing(Parts):
     def mesh(self) -> Triangles:
         """All the solids as one mesh, whose owners are their rows."""
         return prisms(self.profiles, self.bottom, self.top)
+
+    @cached_property
+    def roofs(self) -> Triangles:
+        """The pitched roofs as closed meshes, whose owners are the solids under them."""
+        rows = np.flatnonzero(self.roof_rise > 0)
+        levels = (self.top[rows], self.roof_rise[rows])
+        mesh = gables(self.profiles[rows], *levels, self.ridge_direction[rows])
+        return mesh._replace(vertex_owner=rows[mesh.vertex_owner], face_owner=rows[mesh.face_owner])
 
     def in_cells(self, amounts: Floats) -> Floats:
         """An amount for each solid, shared among the cells under it."""

@@ -65,6 +65,9 @@ class Setting:
     choices: tuple[str, ...] = ()
     """All the valid words of a ``choice``; the usual ones of another kind."""
     required: bool = False
+    added_later: bool = False
+    """Whether it came after the first release. A new workbook then has it below the other rows,
+    so that their cells keep the addresses that ``--set`` uses."""
 
     @property
     def expected(self) -> str:
@@ -133,14 +136,16 @@ def setting(
     low: float | None = None,
     high: float | None = None,
     choices: tuple[str, ...] = (),
+    added_later: bool = False,
 ) -> Any:
     """Declare a field. Its kind follows from ``choices`` or the default, unless it is given."""
     by_type: dict[type, Kind] = {bool: "switch", int: "whole", float: "number"}
     kind = kind or ("choice" if choices else by_type.get(type(default), "text"))
     required = default is MISSING
     declaration = Setting(
-        name, "", None if required else default, help, kind, unit, low, high, choices, required
-    )
+        name, "", None if required else default, help, kind, unit, low, high, choices, required,
+        added_later,
+    )  # fmt: skip
     return dataclasses.field(default=default, metadata={"setting": declaration})
 
 

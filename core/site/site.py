@@ -10,6 +10,7 @@ import shapely
 from ..arrays import Floats
 from ..geometry.shapes import Geometry
 from ..settings.words import choose
+from .context import Context
 from .terrain import Terrain
 
 FEATURE_KINDS = ("road", "stream", "vegetation", "building", "zone", "other")
@@ -70,6 +71,7 @@ class Site:
     """What was doubtful in the site's files."""
     sun_date: tuple[int, int] = (3, 21)
     """The month and day for which hours of sun are counted."""
+    context: Context = field(default_factory=Context)
 
     def __post_init__(self) -> None:
         # Unprepared, shapely 2.0 walks every edge of an outline for each point that it tests.

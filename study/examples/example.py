@@ -17,6 +17,8 @@ class ExampleStage:
     name: str
     model: str
     settings: Mapping[str, object] = field(default_factory=dict)
+    runs_before: str = ""
+    """For a stage that was added to a released example, and so stands below the others."""
 
 
 @dataclass(frozen=True)

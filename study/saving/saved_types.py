@@ -17,6 +17,7 @@ from ...core.scheme.finished_ground import FinishedGround
 from ...core.scheme.plots import Plots
 from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
+from ...core.site.context import Context
 from ...core.site.site import Coordinates, Feature, Site
 from ...core.site.terrain import Terrain
 from ...core.stage import registered_sheets
@@ -25,6 +26,7 @@ SAVED_TYPES: dict[str, type] = {
     "BriefLine": BriefLine,
     "Buildings": Buildings,
     "Cluster": Cluster,
+    "Context": Context,
     "Coordinates": Coordinates,
     "Feature": Feature,
     "FinishedGround": FinishedGround,

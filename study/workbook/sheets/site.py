@@ -48,7 +48,7 @@ class SiteSheet(Sheet):
         given = {"format version": FORMAT_VERSION, **{entry.name: entry.value for entry in rows}}
         body = [
             [name, written(given.get(name, item.default)), item.unit or None, item.help]
-            for name, item in site_settings().items()
+            for name, item in sorted(site_settings().items(), key=lambda pair: pair[1].added_later)
         ]
         return [["setting", "value", "unit", "what it does"], *body]
 

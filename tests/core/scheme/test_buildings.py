@@ -38,6 +38,8 @@ def podium(plan):
         bottom=np.array([0.0, 6]),
         floor=np.array([0.0, 6]),
         top=np.array([6.0, 30]),
+        roof_rise=np.zeros(2),
+        ridge_direction=np.zeros(2),
         floor_areas=np.array([400.0, 512]),
         dwellings=np.array([0.0, 8]),
     )
