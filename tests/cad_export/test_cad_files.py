@@ -5,6 +5,7 @@ import pytest
 import rhino3dm
 import shapely
 from helpers import exported as ex
+from helpers.drawn import result_of
 from helpers.grounds import site_of
 from scipy.ndimage import label
 
@@ -311,4 +312,4 @@ def test_cells_that_follow_the_contours_merge_into_closed_solids(tmp_path):
     files = ex.write(plan, tmp_path, merge_buildings=True, merge_step=4.0)
     count = files.summary["buildings"]
     assert count < plan.built.sum() / 2
-    assert_files_agree(files, count, ex.result_of(plan).massing.floor_areas.sum())
+    assert_files_agree(files, count, result_of(plan).massing.floor_areas.sum())

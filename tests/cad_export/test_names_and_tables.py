@@ -2,7 +2,6 @@
 
 import csv
 import re
-import subprocess
 
 import ezdxf
 import numpy as np
@@ -10,6 +9,8 @@ import openpyxl
 import pytest
 import shapely
 from helpers import exported as ex
+from helpers.drawn import result_of
+from helpers.workbooks import save_again
 
 from terracell.cad_export.names import dxf_names, rhino_names
 from terracell.core.scheme.uses import Use, Uses
@@ -23,7 +24,7 @@ def named(tmp_path_factory):
     plan = ex.drawn("0123456789", uses=Uses(Use(name) for name in NAMES))
     plan.conditions["=zone"] = np.array(["@home", "-"] * 5)
     plan.conditions["Use"] = np.array([-1.5, np.nan] * 5)
-    result = ex.result_of(plan, "=2+2")
+    result = result_of(plan, title="=2+2")
     return ex.write(result, tmp_path_factory.mktemp("named"), gltf=True, geopackage=True)
 
 
@@ -77,11 +78,9 @@ def test_the_schedule_holds_names_as_text_and_has_no_formulas(named):
 
 def test_a_spreadsheet_program_runs_no_name_as_a_formula(named, libreoffice, tmp_path):
     files = [named.folder / "cells.csv", named.folder / "schedule.xlsx"]
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [libreoffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path]
-    subprocess.run([*command, *files], check=True, capture_output=True)
+    saved = save_again(libreoffice, files, "xlsx", tmp_path / "saved")
     cells, schedule = (
-        openpyxl.load_workbook(tmp_path / f"{file.stem}.xlsx", data_only=True).worksheets[0]
+        openpyxl.load_workbook(saved / f"{file.stem}.xlsx", data_only=True).worksheets[0]
         for file in files
     )
     assert (cells["B2"].value, cells["B3"].value) == ("'=1+1", "<b>")

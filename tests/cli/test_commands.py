@@ -1,16 +1,12 @@
-import json
 from pathlib import Path
 
 import pytest
+from helpers.run_files import summary_in
 from openpyxl import load_workbook
 
 from terracell.study import Study
 
 SMALL = ("--set", "cell size=30", "--set", "frames=60")
-
-
-def summary(folder):
-    return json.loads(Path(folder, "summary.json").read_text(encoding="utf-8"))
 
 
 def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
@@ -28,7 +24,7 @@ def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
         "report.html",
     ):
         assert Path("demo", name).stat().st_size > 3000
-    before = summary("demo")
+    before = summary_in("demo")
     assert before["site_area_m2"] == pytest.approx(50e4, rel=0.05)
 
     book = load_workbook("demo/study.xlsx")
@@ -37,7 +33,7 @@ def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
     book.save("demo/study.xlsx")
     assert terracell("demo", "--out", "demo").exit_code == 0
     floors = [
-        figures["uses"]["high-rise"]["floor_area_m2"] for figures in (before, summary("demo"))
+        figures["uses"]["high-rise"]["floor_area_m2"] for figures in (before, summary_in("demo"))
     ]
     assert floors[1] == pytest.approx(2 * floors[0])
 
@@ -49,8 +45,8 @@ def test_a_study_on_the_users_own_ground_runs_from_any_folder(terracell, sites, 
     assert not Study("mine").workbook.features
     monkeypatch.chdir("mine")
     assert terracell("run", "study.xlsx", "--out", "out").exit_code == 0
-    assert summary("out")["site_area_m2"] == pytest.approx(215200)
-    assert summary("out")["far"] > 0.1
+    assert summary_in("out")["site_area_m2"] == pytest.approx(215200)
+    assert summary_in("out")["far"] > 0.1
 
 
 def test_new_writes_its_settings_into_the_workbook(terracell):
@@ -109,8 +105,8 @@ def test_a_stopped_run_resumes_to_the_unbroken_result(terracell):
         "Stopped at frame 14"
         in terracell("run", "a", "--stop-at", 14, "--save", "a.terracell").output
     )
-    assert summary("a/out")["uses"] != summary("whole")["uses"]
+    assert summary_in("a/out")["uses"] != summary_in("whole")["uses"]
     assert terracell("resume", "a.terracell", "--out", "rest").exit_code == 0
     assert Path("rest/cells.csv").read_bytes() == Path("whole/cells.csv").read_bytes()
     terracell("resume", "a.terracell", "--rules", "a", "--set", "frames=20", "--out", "short")
-    assert summary("short")["stages"][0]["frames"] == 20
+    assert summary_in("short")["stages"][0]["frames"] == 20

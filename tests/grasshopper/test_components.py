@@ -1,7 +1,6 @@
 """Each component, placed from the tab."""
 
 import copy
-import json
 import sys
 from types import SimpleNamespace
 
@@ -9,6 +8,8 @@ import numpy as np
 import pytest
 import shapely
 from helpers import stand_in_rhino as rg
+from helpers.run_files import summary_in
+from helpers.site_forms import ring
 from helpers.stand_in_net import Color, Guid, NetArray
 from helpers.stand_in_rhino import METRES, Point3d, mesh, polyline
 
@@ -18,11 +19,6 @@ from terracell.grasshopper.components import views
 from terracell.study import new_study
 
 FAR = np.array([512_000.125, 5_917_003.375, 0])
-
-
-def ring(west, south, east, north, z=0.0):
-    corners = [(west, south), (east, south), (east, north), (west, north), (west, south)]
-    return np.array([(*corner, z) for corner in corners], float)
 
 
 def slope(count=6, step=20.0):
@@ -330,8 +326,6 @@ def test_export_writes_the_command_lines_files_in_the_documents_units(rhino, wor
     export = rhino.place("Export", run=run.ports["run"], folder=str(tmp_path), write=True)
     assert export.messages == []
     assert str(tmp_path / "massing.dxf") in export.out["files"]
-    assert json.loads((tmp_path / "summary.json").read_text("utf-8"))[
-        "site_area_m2"
-    ] == pytest.approx(8100)
+    assert summary_in(tmp_path)["site_area_m2"] == pytest.approx(8100)
     units = rhino3dm.File3dm.Read(str(tmp_path / "massing.3dm")).Settings.ModelUnitSystem
     assert units == rhino3dm.UnitSystem.Millimeters

@@ -1,11 +1,9 @@
 """Each definition, opened in the stand-in and solved along its wires."""
 
-import csv
-import json
-
 import numpy as np
 import pytest
 import shapely
+from helpers.run_files import rows_in, summary_in
 from helpers.stand_in_rhino import METRES, mesh, polyline
 
 from terracell.grasshopper.files.definitions import families
@@ -60,8 +58,7 @@ def command_line(tmp_path_factory):
     folder = tmp_path_factory.mktemp("command line")
     for words in (["new", "hillside", folder], ["run", folder / "study.xlsx", "--out", folder]):
         assert CliRunner().invoke(main, list(map(str, words))).exit_code == 0
-    with open(folder / "cells.csv", encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file)), json.loads((folder / "summary.json").read_text("utf-8"))
+    return rows_in(folder), summary_in(folder)
 
 
 @pytest.mark.parametrize("units", ["Meters", "Millimeters"])

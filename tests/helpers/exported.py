@@ -1,7 +1,5 @@
 """Small plans whose answers are known, and their files as other programs read them."""
 
-import csv
-import json
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +13,12 @@ import rhino3dm
 import shapely
 from ezdxf.render import MeshBuilder
 
+from helpers.drawn import result_of
 from helpers.grounds import site_of
+from helpers.run_files import rows_in, summary_in
 from terracell.cad_export.settings import ExportSettings
-from terracell.core.run.history import History
 from terracell.core.run.result import Result
 from terracell.core.scheme.plan import Plan
-from terracell.core.scheme.rules import Rules
 from terracell.core.scheme.uses import Use, Uses
 from terracell.meshes.cells.kinds import make_cells
 from terracell.study.outputs import cad, summary, tables
@@ -55,10 +53,6 @@ def with_street(plan, *corners, width=4.0):
     return plan
 
 
-def result_of(plan, title="Test"):
-    return Result(plan, History(plan.use), (), Rules(plan.uses), 1, title)
-
-
 def write(plan, folder, **settings):
     """Write every file but the pictures."""
     result = plan if isinstance(plan, Result) else result_of(plan)
@@ -84,15 +78,14 @@ class Files:
 
     @cached_property
     def summary(self):
-        return json.loads((self.folder / "summary.json").read_text(encoding="utf-8"))
+        return summary_in(self.folder)
 
     @cached_property
     def schedule(self):
         return openpyxl.load_workbook(self.folder / "schedule.xlsx")
 
     def rows(self, name="cells.csv"):
-        with (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
-            return list(csv.DictReader(file))
+        return rows_in(self.folder, name)
 
     def objects(self, start):
         """The Rhino objects on the layers whose paths start so."""

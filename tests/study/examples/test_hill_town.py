@@ -1,10 +1,9 @@
-import json
-
 import numpy as np
 import openpyxl
 import pytest
 import shapely
 from helpers.grounds import site_of
+from helpers.run_files import summary_in
 from helpers.towns import measured
 
 from terracell.core import InputError
@@ -144,7 +143,7 @@ def test_the_commands_keep_each_value_in_one_place_and_report_a_miss(terracell, 
     assert [value for value in values if value is not None] == [8]
 
     printed = terracell("run", "t/study.xlsx", "--out", "out", "--set", "max height=12").output
-    brief = json.loads((tmp_path / "out" / "summary.json").read_text("utf-8"))["brief"]
+    brief = summary_in("out")["brief"]
     lines = {line["name"]: line for line in brief["lines"]}
     assert (brief["met"], lines["target far"]["met"]) == (False, False)
     assert "max height" in brief["binding"]

@@ -7,6 +7,7 @@ import urllib.request
 
 import pytest
 from helpers.reports import click_colour, data_of, drawn, patches, pixels, unpacked
+from helpers.run_files import summary_in
 from helpers.workbooks import save_xlsx
 from playwright.sync_api import expect
 
@@ -131,7 +132,7 @@ def test_export_writes_the_plan_as_it_stands(server, watch, tmp_path):
     finish(watch)
     assert ask(server, "/command", {"do": "pin", "cell": 3, "use": "garden"})[0] == 200
     assert "Wrote" in ask(server, "/command", {"do": "export"})[1]
-    summary = json.loads((tmp_path / "out" / "summary.json").read_text(encoding="utf-8"))
+    summary = summary_in(tmp_path / "out")
     assert (summary["buildings"], summary["uses"]["garden"]["cells"]) == (47, 1)
     assert data_of(tmp_path / "out" / "report.html")["run"]["pins"] == [3]
 

@@ -1,5 +1,3 @@
-import csv
-import json
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +5,7 @@ from pathlib import Path
 import pytest
 from helpers.browser import PHONE
 from helpers.crashing import length_or_crash, square_or_crash
+from helpers.run_files import rows_in, summary_in
 from openpyxl import load_workbook
 
 from terracell.core import InputError
@@ -41,8 +40,7 @@ def alone(study, tmp_path_factory):
 
 
 def table(folder):
-    with Path(folder, "options.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
+    return rows_in(folder, "options.csv")
 
 
 @pytest.mark.parametrize(
@@ -151,7 +149,7 @@ def test_any_measure_can_be_a_goal(terracell, study):
 
 def test_an_option_is_written_out_in_full_unless_its_study_has_changed(terracell, study, alone):
     assert terracell("options", study, "--out", alone, "--write", 6).exit_code == 0
-    summary = json.loads((alone / "option-6/summary.json").read_text(encoding="utf-8"))
+    summary = summary_in(alone / "option-6")
     assert summary["far"] == pytest.approx(float(table(alone)[5]["far"]))
     assert (alone / "option-6/massing.3dm").exists()
     said = terracell("options", new_study("hillside", "other"), "--out", alone, "--write", 6)

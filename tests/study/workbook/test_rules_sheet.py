@@ -1,8 +1,7 @@
-import csv
-import json
-
 import numpy as np
 import pytest
+from helpers.grounds import site_of
+from helpers.run_files import rows_in, summary_in
 from scipy import ndimage
 
 from terracell.core import InputError
@@ -12,6 +11,7 @@ from terracell.core.scheme.ranges import Range
 from terracell.core.stage import StageSpec
 from terracell.study import Study, new_study
 from terracell.study.examples.example import examples
+from terracell.study.examples.site_files import write_grid
 from terracell.study.workbook.sheets.rules import RulesSheet
 
 HEADER = "cell is,neighbours,count,share from,neighbourhood,condition,from,becomes,chance"
@@ -82,7 +82,7 @@ def test_an_examples_rules_are_read_back_as_they_were_written(tmp_path, name):
     assert list(rows) == list(examples()[name].rules)
 
 
-def test_the_ideal_city_takes_its_rule_from_the_command_line(terracell, tmp_path):
+def test_the_ideal_city_takes_its_rule_from_the_command_line(terracell):
     assert (
         terracell("new", "ideal-city", "city", "--set", "width=410", "--set", "depth=410").exit_code
         == 0
@@ -90,9 +90,8 @@ def test_the_ideal_city_takes_its_rule_from_the_command_line(terracell, tmp_path
     sets = ["rule=B1/S01234", "neighbourhood=von Neumann", "frames=7"]
     done = terracell("run", "city", "--out", "out", *(w for s in sets for w in ("--set", s)))
     assert done.exit_code == 0, done.output
-    assert json.loads((tmp_path / "out/summary.json").read_text("utf-8"))["buildings"] == 85
-    with open(tmp_path / "out/cells.csv", encoding="utf-8-sig") as file:
-        assert sum(row["use"] == "building" for row in csv.DictReader(file)) == 85
+    assert summary_in("out")["buildings"] == 85
+    assert sum(row["use"] == "building" for row in rows_in("out")) == 85
 
 
 def test_a_leading_zero_survives_the_workbook(tmp_path):
@@ -103,10 +102,6 @@ def test_a_leading_zero_survives_the_workbook(tmp_path):
 @pytest.mark.parametrize("name", EXAMPLES)
 @pytest.mark.parametrize("cells", ["hex", "topographic"])
 def test_each_example_builds_on_another_terrain_and_other_cells(tmp_path, name, cells):
-    from helpers.grounds import site_of
-
-    from terracell.study.examples.site_files import write_grid
-
     write_grid(tmp_path / "own.asc", site_of("saddle", 260, 260, 5).terrain)
     path = new_study(name, tmp_path, terrain=tmp_path / "own.asc", cells=cells)
     fewer = {"uses.frames": 5, "density.frames": 20} if name == "programme" else {}
