@@ -15,6 +15,7 @@ def blocks(page):
     return re.findall(r"(?ms)^```(bash|python)\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
