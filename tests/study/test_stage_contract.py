@@ -12,6 +12,8 @@ from terracell.study import Study, load_run, new_study, save_run
 from terracell.study.examples.example import examples
 
 FRAMES = 12
+COARSER = 2
+"""Times each example's own cell size. The promises hold at any size."""
 
 
 def shortened(study):
@@ -27,7 +29,8 @@ def shortened(study):
 
 @pytest.fixture(scope="module", params=sorted(examples()))
 def begin(request, tmp_path_factory):
-    study = Study(new_study(request.param, tmp_path_factory.mktemp("example")))
+    path = new_study(request.param, tmp_path_factory.mktemp("example"))
+    study = Study(path, {"cell size": COARSER * examples()[request.param].site["cell size"]})
     study.workbook = dataclasses.replace(study.workbook, stages=tuple(shortened(study)))
     return study.start
 
