@@ -57,6 +57,15 @@ def hillside_result(hillside):
 
 
 @pytest.fixture
+def no_pictures(monkeypatch):
+    """Runs write no PNG files, which take most of a small run's time."""
+    from terracell.study.outputs import writing
+
+    others = tuple(output for output in writing.outputs() if not output.name.endswith(".png"))
+    monkeypatch.setattr(writing, "outputs", lambda: others)
+
+
+@pytest.fixture
 def terracell(tmp_path, monkeypatch):
     """Run the command line in an empty folder. A traceback fails the test."""
     from click.testing import CliRunner

@@ -38,6 +38,7 @@ def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
     assert floors[1] == pytest.approx(2 * floors[0])
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_study_on_the_users_own_ground_runs_from_any_folder(terracell, sites, monkeypatch):
     made = terracell("new", "hillside", "mine", "--terrain", sites / "raster/hugo_site.asc")
     assert made.exit_code == 0
@@ -98,6 +99,7 @@ def test_a_mistake_exits_with_2_and_says_the_mend(terracell, words, message):
     assert not Path("b").exists()
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_stopped_run_resumes_to_the_unbroken_result(terracell):
     terracell("new", "hillside", "a", *SMALL)
     terracell("run", "a", "--out", "whole")

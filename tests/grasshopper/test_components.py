@@ -316,6 +316,7 @@ def test_a_toggle_left_on_bakes_each_finished_run_and_not_each_frame(rhino, run)
     assert len(rhino.model.records) == 2
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_export_writes_the_command_lines_files_in_the_documents_units(rhino, workbook, tmp_path):
     import rhino3dm
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapely
+from helpers.marks import slow_among
 from helpers.run_files import rows_in, summary_in
 from helpers.stand_in_rhino import METRES, mesh, polyline
 
@@ -16,7 +17,7 @@ def plan_of(definition):
     return definition["Run"].out["run"].value.result.plan
 
 
-@pytest.mark.parametrize("name", families())
+@pytest.mark.parametrize("name", slow_among(families(), "hill-town", "nine-squares", "programme"))
 def test_an_example_ends_as_its_study_does_in_metres_and_in_millimetres(rhino, home, name):
     """On coarser cells, for speed. It plays in one document, and is solved at once in the other."""
     size = COARSER * families()[name][0].site["cell size"]
@@ -62,6 +63,7 @@ def command_line(tmp_path_factory):
 
 
 @pytest.mark.parametrize("units", ["Meters", "Millimeters"])
+@pytest.mark.slow
 def test_the_hillside_ends_as_on_the_command_line(rhino, command_line, units):
     rows, summary = command_line
     rhino.new_model(units)

@@ -63,7 +63,7 @@ def test_a_brep_without_a_render_mesh_is_ground(sites):
         ("dxf/budapest_parcels.dxf", 33, 1656.445, "only 58.4 × 45.2 m"),
         ("3dm/footprints_m.3dm", 13, 74_060, ""),
         ("vector/tasmania_parcels.geojson", 16, 233_342.9, ""),
-        ("vector/heather_farms.shp", 7432, 11_602_492.9, ""),
+        pytest.param("vector/heather_farms.shp", 7432, 11_602_492.9, "", marks=pytest.mark.slow),
     ],
 )
 def test_parcels(sites, name, count, area, doubt):

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 import shapely
+from helpers.marks import slow_among
 
 from terracell.core.stage import models
 from terracell.meshes.cells.kinds import make_cells
@@ -27,7 +28,7 @@ def shortened(study):
     ]
 
 
-@pytest.fixture(scope="module", params=sorted(examples()))
+@pytest.fixture(scope="module", params=slow_among(sorted(examples()), "hill-town", "nine-squares"))
 def begin(request, tmp_path_factory):
     path = new_study(request.param, tmp_path_factory.mktemp("example"))
     study = Study(path, {"cell size": COARSER * examples()[request.param].site["cell size"]})

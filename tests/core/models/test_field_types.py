@@ -147,6 +147,7 @@ def test_a_street_cell_that_a_pin_lets_go_is_a_street_again():
     assert plan.fixed[cell]
 
 
+@pytest.mark.slow
 def test_streets_keep_their_gradient_on_a_real_volcano(sites, tmp_path):
     terrain, settings = sites / "raster" / "volcano2.tif", {"max street gradient": 10}
     path = new_study("hillside-streets", tmp_path, terrain=terrain, cells="hex", settings=settings)

@@ -44,6 +44,7 @@ def test_the_example_meets_its_brief(town):
     assert_meets_its_brief(town, 0.4)
 
 
+@pytest.mark.slow
 def test_a_volcano_with_no_road_meets_it_too(sites, tmp_path):
     study = new_study("hill-town", tmp_path, terrain=sites / "raster" / "volcano2.tif")
     result = Study(study, {"target far": 0.8, "seed": 2}).run()
@@ -134,6 +135,7 @@ def test_a_faulty_line_is_reported_at_its_cell(example, tmp_path, row, said):
         edited(example, tmp_path, *row)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_the_commands_keep_each_value_in_one_place_and_report_a_miss(terracell, knoll, tmp_path):
     settings = ("--set", "target far=4", "--set", "max street gradient=8")
     assert terracell("new", "hill-town", "t", "--terrain", knoll, *settings).exit_code == 0

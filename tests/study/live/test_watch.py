@@ -128,6 +128,7 @@ def test_reset_keeps_the_pins_and_takes_a_new_seed(watch, tmp_path):
     assert (simulation.frame, simulation.seed, simulation.pins) == (0, 5, {3: "garden"})
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_export_writes_the_plan_as_it_stands(server, watch, tmp_path):
     finish(watch)
     assert ask(server, "/command", {"do": "pin", "cell": 3, "use": "garden"})[0] == 200

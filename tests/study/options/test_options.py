@@ -81,6 +81,7 @@ def test_several_processes_give_the_same(terracell, study, alone):
     assert Path("o/frequency.png").read_bytes() == (alone / "frequency.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same(study, alone, tmp_path):
     program = """
 import sys
@@ -147,6 +148,7 @@ def test_any_measure_can_be_a_goal(terracell, study):
     assert [row["unbeaten"] for row in rows] == ["0", "0", "1"]
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_an_option_is_written_out_in_full_unless_its_study_has_changed(terracell, study, alone):
     assert terracell("options", study, "--out", alone, "--write", 6).exit_code == 0
     summary = summary_in(alone / "option-6")

@@ -76,6 +76,7 @@ def test_a_file_held_open_leaves_the_earlier_outputs(tmp_path, earlier, monkeypa
     assert contents(tmp_path) == earlier
 
 
+@pytest.mark.slow
 def test_pictures_drawn_by_another_process_are_the_same_and_outlive_its_crash(tmp_path):
     result = Study(new_study("hillside", tmp_path, settings={"cell size": 40})).run(
         tmp_path / "here"

@@ -82,6 +82,7 @@ def test_an_examples_rules_are_read_back_as_they_were_written(tmp_path, name):
     assert list(rows) == list(examples()[name].rules)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_the_ideal_city_takes_its_rule_from_the_command_line(terracell):
     assert (
         terracell("new", "ideal-city", "city", "--set", "width=410", "--set", "depth=410").exit_code

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import openpyxl
 import pytest
+from helpers.marks import slow_among
 from helpers.workbooks import SHEETS, meaning, renamed, save_again, sheets, tables
 
 from terracell.core.settings.declaration import Vocabulary, required, setting
@@ -127,7 +128,7 @@ def test_a_study_with_faults_is_still_written_whole(tmp_path):
     assert book["Neighbours"]["F1"].value == "what"
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods", "csv"])
+@pytest.mark.parametrize("kind", slow_among(["xlsx", "xls", "ods", "csv"], "xls", "ods"))
 def test_saved_again_by_libreoffice_it_gives_the_same_plan(libreoffice, tmp_path, kind):
     study = new_study("hillside", tmp_path, settings={"cell size": 30, "frames": 40})
     odd = []
