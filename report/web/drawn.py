@@ -45,6 +45,20 @@ def marks(geometry: Geometry | Shapes, dimension: int, origin: Floats, **pen: ob
     return [{"shapes": outlines(found, origin), **pen}] if len(found) else []
 
 
+def mesh(
+    vertices: Floats, faces: Ints, origin: Floats, owner: Ints | None = None, **look: object
+) -> Data:
+    """Triangles for the model, with an ``owner`` for each face, or else all of owner 0.
+
+    The look is one of: ``colours``, a list of #rrggbb by owner; ``draped``, for ground that wears
+    the plan; and ``ofSolids``, where the owners are the run's solids, which give their colours,
+    storeys and frames. The page finds the edges. A closed mesh must wind anticlockwise, seen from
+    outside, and an open one shows from both sides.
+    """
+    x, y, z = centimetres(vertices - [*origin, 0]).T
+    return {"x": x, "y": y, "z": z, "faces": faces, "owner": owner, **look}
+
+
 def css(colour: Any) -> str:
     """From #rrggbb, or from three or four channels from 0 to 1."""
     if isinstance(colour, str):

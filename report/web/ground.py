@@ -19,7 +19,7 @@ from ..graphics.relief import Relief, around
 from ..massing.camera import VIEW_ALTITUDE, sun_for, viewpoint
 from ..massing.site_model import CUT, TOP, SiteModel
 from ..plan.layers import known_ground
-from .drawn import Data, centimetres, css, key, marks, origin_of, outlines, view
+from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
 
 MOST_OUTLINED = 100_000
 """Beyond so many cells, the plan is drawn in squares, and only asked-for values are kept."""
@@ -27,6 +27,8 @@ _SQUARES = 500_000
 _BLOCK_SQUARES = (5_000, 15_000, 45_000)
 _BLOCK_ERROR = 0.4
 """Metres by which the top of the block may stray from the terrain."""
+_BLOCK_SIDES = "#efe7d4"
+"""The colour of the cut ground: pale, like the wood of a real model."""
 _SHADOW_LENGTH = 1 / np.tan(np.radians(palette.SUN_ALTITUDE))
 
 
@@ -57,7 +59,7 @@ def ground_data(plan: Plan, asked: list[str]) -> Data:
         "key": key(keys.site_entries(site, relief.interval)),
         "cells": {"count": len(cells), "size": cells.size, **_cells(site, cells, origin)},
         "centres": {"x": x, "y": y, "z": centimetres(site.terrain.height(cells.centres))},
-        "block": _block(plan, origin),
+        **_block(plan, origin),
         "views": [
             view(name, cells.conditions[name], Colouring.of(plan, cells.conditions[name], name))
             for name in names
@@ -128,21 +130,23 @@ def _block(plan: Plan, origin: Floats) -> Data:
     """The block of ground of the site model, and where it is first seen and lit from."""
     site = plan.site
     model = _bare_model(site, plan.cell_massing(np.zeros(len(plan.cells), dtype=bool)))
-    corners = model.corners + model.origin - [*origin, 0]
+    corners = model.corners + model.origin
     top = corners[model.solid == TOP].reshape(-1, 3)
     points, faces = weld(top[:, :2])
     heights = np.empty(len(points))
     heights[faces] = top[:, 2]
+    sides = corners[model.solid == CUT].reshape(-1, 3)
     bearing = viewpoint(site, model)
     return {
-        "x": centimetres(points[:, 0]),
-        "y": centimetres(points[:, 1]),
-        "z": centimetres(heights),
-        "faces": faces,
-        "sides": corners[model.solid == CUT],
-        "base": model.origin[2],
-        "eye": site.towards(bearing, VIEW_ALTITUDE).tolist(),
-        "sun": sun_for(site, bearing).tolist(),
+        "meshes": [
+            mesh(np.column_stack([points, heights]), faces, origin, draped=True),
+            mesh(sides, np.arange(len(sides)), origin, colours=[_BLOCK_SIDES]),
+        ],
+        "block": {
+            "base": model.origin[2],
+            "eye": site.towards(bearing, VIEW_ALTITUDE).tolist(),
+            "sun": sun_for(site, bearing).tolist(),
+        },
     }
 
 

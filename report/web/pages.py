@@ -13,14 +13,19 @@ from .ground import MOST_OUTLINED, ground_data
 from .reasons import reasons_data
 from .run import run_data
 from .shell import asset, page
-from .three import three_js
 
 _SCRIPTS = (
     "shapes",
     "painting",
     "gestures",
     "plan",
-    "solids",
+    "vectors",
+    "mesh",
+    "shaders",
+    "webgl",
+    "renderer",
+    "turntable",
+    "parts",
     "model",
     "charts",
     "cell",
@@ -49,6 +54,5 @@ def live_page(title: str) -> str:
 
 
 def _page(title: str, data: object, live: bool) -> str:
-    own = [asset(f"{name}.js") for name in (*_SCRIPTS, "live" if live else "report")]
-    scripts = [three_js(), *own]
+    scripts = [asset(f"{name}.js") for name in (*_SCRIPTS, "live" if live else "report")]
     return page(title, asset("viewer.html"), data, scripts, [asset("viewer.css")], live=live)

@@ -19,7 +19,7 @@ from ..graphics.colouring import Colouring
 from ..graphics.palette import outline_colours
 from ..graphics.views import views
 from ..plan.layers import ground_colouring
-from .drawn import Data, centimetres, css, key, marks, origin_of, outlines, view
+from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
 from .frames import frames_data
 from .ground import MOST_OUTLINED
 from .reasons import fixing_features
@@ -58,7 +58,7 @@ def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool
         "fixing": fixing_features(result),
         "pins": list(result.pins),
         "history": history,
-        "solids": _solids(result, settled, origin),
+        **_buildings(result, settled, origin),
         "layout": _layout(plan, origin),
         "layoutFrom": _layout_frame(result),
         "views": _views(result, asked, quick),
@@ -76,13 +76,17 @@ def takes_seconds(rules: Rules, colour_by: str) -> bool:
     return bool(colour_by) or any(line.declared.needs_sun for line in rules.of(BriefLine))
 
 
-def _solids(result: Result, settled: Ints, origin: Floats) -> Data:
-    """In the order in which their cells settled, so that those of any frame come first."""
+def _buildings(result: Result, settled: Ints, origin: Floats) -> Data:
+    """The solids come in the order in which their cells settled, so any frame's come first."""
     massing = result.massing
-    rows = np.argsort(settled[massing.cell], kind="stable")
+    rows, meshes = np.argsort(settled[massing.cell], kind="stable"), []
     if len(rows) > MOST_SOLIDS:
         rows = rows[:0]
-    return {
+    if len(rows):
+        made = massing.mesh
+        owner = np.argsort(rows)[made.face_owner]
+        meshes.append(mesh(made.vertices, made.faces, origin, owner, ofSolids=True))
+    solids = {
         "shapes": outlines(massing.footprints[rows], origin),
         "cell": massing.cell[rows],
         "level": massing.level[rows],
@@ -90,6 +94,7 @@ def _solids(result: Result, settled: Ints, origin: Floats) -> Data:
         "area": massing.floor_areas[rows].round().astype(int),
         **{name: centimetres(getattr(massing, name)[rows]) for name in ("bottom", "floor", "top")},
     }
+    return {"solids": solids, "meshes": meshes}
 
 
 def _layout(plan: Plan, origin: Floats) -> list[Data]:

@@ -14,6 +14,12 @@ FLAGS = (
 LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 800}
 PATIENCE = 60_000
 """In milliseconds. WebGL in software is slow on a busy machine."""
+WITHOUT_WEBGL = """{
+    const { getContext } = HTMLCanvasElement.prototype;
+    HTMLCanvasElement.prototype.getContext = function (kind, options) {
+        return kind === "webgl2" ? null : getContext.call(this, kind, options);
+    };
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -29,11 +35,12 @@ def browser(chromium):
 def visit(browser):
     """Open a file or an address. A console error, a dialog or a request elsewhere fails the test.
 
-    The page has the list ``complaints``, for a test that expects one.
+    The page has the list ``complaints``, for a test that expects one. A test that is not about
+    the model turns ``webgl`` off, which spares it the cost of WebGL in software.
     """
     pages = []
 
-    def visit(place, size=LAPTOP):
+    def visit(place, size=LAPTOP, webgl=True):
         address = place if isinstance(place, str) else place.as_uri()
         page = browser.new_page(viewport=size)
         page.set_default_timeout(PATIENCE)
@@ -43,6 +50,8 @@ def visit(browser):
         page.on("pageerror", lambda error: said.append(str(error)))
         page.on("dialog", lambda dialog: (said.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda asked: asked.url.startswith(own) or said.append(asked.url))
+        if not webgl:
+            page.add_init_script(WITHOUT_WEBGL)
         pages.append(page)
         page.goto(address)
         return page

@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 from helpers.drawn import plan_of, result_of
@@ -10,7 +8,8 @@ from helpers.small_study import everywhere, simulate
 from terracell.cad_export.settings import ExportSettings
 from terracell.core.run.history import History
 from terracell.core.site.tessellation import Tessellation
-from terracell.report.web import ground, pages, reasons, run, three
+from terracell.report.web import ground, pages, reasons, run
+from terracell.report.web.drawn import origin_of
 from terracell.report.web.frames import kept_frames
 from terracell.report.web.shell import page
 
@@ -25,11 +24,14 @@ def test_the_demos_report_is_under_10_mb_and_holds_no_path_of_this_machine(repor
     assert hillside.folder.parent.name not in report.read_text(encoding="utf-8")
 
 
-def test_three_js_comes_whole_with_its_licence_and_nothing_of_the_viewer_round_it():
-    library = three.three_js()
-    assert "Three.js Authors" in library[:200]
-    assert "WebGLRenderer" in library
-    assert not re.search("</script|<!--|Trackball", library)
+def test_the_page_has_the_massings_own_triangles_each_with_its_solid(report, hillside_result):
+    data, massing = data_of(report)["run"], hillside_result.massing
+    (mesh,) = data["meshes"]
+    origin = [*origin_of(hillside_result.plan.site), 0]
+    vertices = np.column_stack([mesh[axis] for axis in "xyz"]) / 100 + origin
+    assert np.abs(vertices - massing.mesh.vertices).max() < 0.00501
+    assert (mesh["faces"] == massing.mesh.faces.ravel()).all()
+    assert (data["solids"]["cell"][mesh["owner"]] == massing.cell[massing.mesh.face_owner]).all()
 
 
 def test_the_changes_played_forward_give_every_frame(report, hillside_result):
@@ -82,6 +84,7 @@ def test_a_run_too_large_for_a_browser_is_simplified_and_says_so(tmp_path, monke
     data = data_of(written(result_of(plan_of(site, Tessellation(grid.polygons), spots)), tmp_path))
     assert set(data["ground"]["cells"]["grid"]["cell"]) - {-1} == set(range(49))
     assert not len(data["run"]["solids"]["cell"])
+    assert not data["run"]["meshes"]
     squares, flat = data["run"]["limits"]
     assert "small squares" in squares
     assert "2 buildings are too many" in flat

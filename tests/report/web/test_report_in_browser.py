@@ -19,16 +19,9 @@ from terracell.core.scheme.uses import Use, Uses
 from terracell.core.site.site import Feature, Site
 from terracell.core.site.terrain import Terrain
 from terracell.core.site.tessellation import Grid, Tessellation
-from terracell.report.web import pages
 
 SCRIPT = "<script>alert(1)</script>"
 SMALL = {"width": 900, "height": 600}
-
-
-@pytest.fixture
-def no_model(monkeypatch):
-    """Spares the tests that are not about the model the cost of WebGL in software."""
-    monkeypatch.setattr(pages, "three_js", lambda: "")
 
 
 def grown():
@@ -85,9 +78,8 @@ def test_in_the_model_a_click_finds_the_building_and_the_slider_takes_it_away(tm
     assert not patches(pixels(page, "#model"), 0).any()
 
 
-@pytest.mark.usefixtures("no_model")
 def test_the_plan_has_north_up_and_follows_the_slider_both_ways(tmp_path, visit):
-    page = visit(written(grown(), tmp_path), SMALL)
+    page = visit(written(grown(), tmp_path), SMALL, webgl=False)
     expect(page.locator("#hint")).to_contain_text("The model cannot be drawn")
     picture = pixels(page, "#plan")
     red, green, blue = (np.argwhere(patches(picture, n)).mean(axis=0) for n in range(3))
@@ -107,9 +99,8 @@ def test_the_plan_has_north_up_and_follows_the_slider_both_ways(tmp_path, visit)
     assert page.inner_text("#key").split() == ["slope", "(%)", "0", "47"]
 
 
-@pytest.mark.usefixtures("no_model")
 def test_a_click_says_why_and_names_stay_text_on_a_phone(tmp_path, visit):
-    page = visit(written(grown(), tmp_path), PHONE)
+    page = visit(written(grown(), tmp_path), PHONE, webgl=False)
     picture = pixels(page, "#plan")
     for channel, why in (
         (1, "The feature “old <b>park</b>”"),
@@ -131,14 +122,13 @@ def test_a_click_says_why_and_names_stay_text_on_a_phone(tmp_path, visit):
     assert page.locator("#brief .met").all_inner_texts() == ["met"]
 
 
-@pytest.mark.usefixtures("no_model")
 def test_a_report_of_32000_cells_opens_and_responds(tmp_path, visit):
     site, grid = flat_grid(160, 200)
     plan = plan_of(site, Tessellation(grid.polygons))
     plan.use[::3], plan.use[1::7] = BLUE, GREEN
     block = np.arange(32_000).reshape(grid.shape)[20:50, 150:180]
     plan.use[block] = RED
-    page = visit(written(result_of(plan), tmp_path), SMALL)
+    page = visit(written(result_of(plan), tmp_path), SMALL, webgl=False)
     click_colour(page, "#plan", patches(pixels(page, "#plan"), 0))
     assert int(page.inner_text("#cell .quiet >> nth=0").split()[1]) in block
     before = patches(pixels(page, "#plan"), 0).sum()

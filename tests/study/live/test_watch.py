@@ -11,7 +11,6 @@ from helpers.run_files import summary_in
 from helpers.workbooks import save_xlsx
 from playwright.sync_api import expect
 
-from terracell.report.web import pages
 from terracell.study.live.server import WatchServer
 from terracell.study.live.watch import SPEEDS, Watch
 
@@ -216,11 +215,8 @@ def test_an_edit_to_the_workbook_changes_the_live_model(following, tmp_path, vis
     assert not patches(after, 2).any()
 
 
-def test_the_live_page_shows_faults_pins_steps_and_explains(
-    following, tmp_path, visit, monkeypatch
-):
-    monkeypatch.setattr(pages, "three_js", lambda: "")
-    page = visit(following)
+def test_the_live_page_shows_faults_pins_steps_and_explains(following, tmp_path, visit):
+    page = visit(following, webgl=False)
     expect(page.locator("#status")).to_contain_text("Finished")
     save(tmp_path, house="<i>lots</i>")
     expect(page.locator("#notices")).to_contain_text("Conditions!D2")
