@@ -60,7 +60,7 @@ def check_streets(plan, gradient=12.0, pieces=1):
 
 
 def check_plots(plan):
-    plot, outlines = plan.conditions["plot"], plan.outlines["plots"]
+    plot, outlines = plan.conditions["plot"], plan.plots.outlines
     assert len(outlines) == plot.max() == len(np.unique(plot[plot > 0]))
     assert all(shape.geom_type == "Polygon" and shape.is_valid for shape in outlines)
     street = plan.uses.street[plan.use]
