@@ -27,6 +27,11 @@ SHADOW = "#262c3a"
 STREET = "#aaa69d"
 ROAD = "#bfbbb2"
 KERB = "#77736b"
+PAVEMENT = "#dedad0"
+PATH = "#eadfc4"
+RETAINING_WALL = "#8f8678"
+CONTEXT = "#dcdbd8"
+"""The existing buildings."""
 BOUNDARY = "#b5332a"
 FEATURES = {
     "zone": "#8a6fa8",
@@ -51,6 +56,11 @@ def rgb(colour: str) -> Floats:
 def use_colours(uses: Uses) -> Floats:
     """A row for each use, and a last one for off cells."""
     return np.array([*(rgb(use.colour) for use in uses), rgb(GROUND)])
+
+
+def roof_colours(colours: Floats) -> Floats:
+    """Pitched roofs are a deeper shade of their use's colour."""
+    return 0.84 * colours**1.3
 
 
 def heading(site: Site, bearing: float) -> Floats:

@@ -10,7 +10,6 @@ from PIL import Image, ImageFilter
 
 from ...core.arrays import Floats, Ints
 from ...core.geometry.shapes import Geometry, sides
-from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ..graphics.palette import GROUND
 from ..graphics.pen import Pen
@@ -22,6 +21,8 @@ from ..plan.terrain_lines import draw_contours
 
 _LEVEL_LIGHT, _CONTRAST = 0.68, 1.3
 """More contrast than in life, or gentle slopes would not show on so pale a ground."""
+_MOST_PIXELS = 7e6
+"""It bounds the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,10 @@ class Drape:
     """From x, y, z and 1 to the column and row."""
 
     @classmethod
-    def of(
-        cls, plan: Plan, massing: Massing, outline: Geometry, sun: Floats, pixel: float
-    ) -> Drape:
-        """``pixel`` is the size of one, in metres."""
+    def of(cls, plan: Plan, outline: Geometry, sun: Floats, pixel: float) -> Drape:
+        """``pixel`` is the size of one, in metres, unless that would make too many."""
         west, south, east, north = around(outline, 0.005)
+        pixel = max(pixel, np.sqrt((east - west) * (north - south) / _MOST_PIXELS))
         size = (int((east - west) / pixel) + 1, int((north - south) / pixel) + 1)
         bounds = (west, north - size[1] * pixel, west + size[0] * pixel, north)
         relief = Relief.of(plan.site, bounds)
@@ -51,15 +51,20 @@ class Drape:
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_axis_off()
         _draw_map(Pen(axes, bounds), plan, relief)
-        light = _LEVEL_LIGHT + _CONTRAST * (relief.light(sun)[::-1] - sun[2])
-        facing = Image.fromarray((255 * light.clip(0, 1)).astype(np.uint8))
+        light = ground_light(relief.light(sun)[::-1], sun)
+        facing = Image.fromarray((255 * light).astype(np.uint8))
         smooth = Image.Resampling.BILINEAR
         return cls(
             pixels_of(figure).view(np.uint32)[..., 0],
-            np.asarray(_sky_view(massing, bounds, size, plan.cells.size).resize(size, smooth)),
+            np.asarray(_sky_view(plan, bounds, size).resize(size, smooth)),
             np.asarray(facing.resize(size, smooth)),
             np.array([[1, 0, 0, -west], [0, -1, 0, north]]) / pixel,
         )
+
+
+def ground_light(facing: Floats, sun: Floats) -> Floats:
+    """From 0 to 1, on ground whose normal has the cosine ``facing`` with the sun."""
+    return (_LEVEL_LIGHT + _CONTRAST * (facing - sun[2])).clip(0, 1)
 
 
 def _draw_map(pen: Pen, plan: Plan, relief: Relief) -> None:
@@ -73,11 +78,13 @@ def _draw_map(pen: Pen, plan: Plan, relief: Relief) -> None:
     layers.draw_outlines(pen, plan)
 
 
-def _sky_view(massing: Massing, bounds: Bounds, size: tuple[int, int], cell: float) -> Image.Image:
+def _sky_view(plan: Plan, bounds: Bounds, size: tuple[int, int]) -> Image.Image:
     west, south, east, north = bounds
     shape = (size[1] // 3 + 1, size[0] // 3 + 1)
     scale = np.array([shape[1] / (east - west), shape[0] / (south - north)])
-    start, end, owner = sides(massing.footprints)
+    start, end, owner = sides(
+        np.concatenate([plan.massing.footprints, plan.site.context.footprints])
+    )
     open_ = owners((start - [west, north]) * scale, (end - [west, north]) * scale, owner, shape) < 0
-    blur = ImageFilter.GaussianBlur(float(min(0.3 * cell, 4.0) * scale[0]))
+    blur = ImageFilter.GaussianBlur(float(min(0.3 * plan.cells.size, 4.0) * scale[0]))
     return Image.fromarray(open_.astype(np.uint8) * 255).filter(blur)

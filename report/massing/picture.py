@@ -10,7 +10,7 @@ import shapely
 from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from ...core.arrays import Floats
-from ...core.geometry.shapes import parts
+from ...core.geometry.shapes import Geometry, parts
 from ...core.run.result import Result
 from ...core.scheme.plan import Plan
 from ...core.site.site import COMPASS
@@ -19,11 +19,8 @@ from ..graphics.palette import heading
 from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
 from .camera import VIEW_ALTITUDE, Camera, sun_for, viewpoint
 from .drape import Drape
-from .shading import FINE, Shader
+from .shading import FINE, Patch, Shader
 from .site_model import SiteModel
-
-_MOST_TEXELS = 7e6
-"""Pixels of the map that is draped on the ground, which bounds the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,22 +45,57 @@ def view_massing(
     size: tuple[int, int] = (1760, 1400),
     *,
     bearing: float | None = None,
+    centre: tuple[float, float] | None = None,
+    width: float | None = None,
+    altitude: float = VIEW_ALTITUDE,
 ) -> MassingView:
-    """A shaded axonometric of at most ``size`` pixels, seen from ``bearing`` or the best side."""
-    site, massing = plan.site, plan.massing
-    model = SiteModel.of(site, massing)
+    """A shaded axonometric of at most ``size`` pixels, seen from ``bearing`` or the best side.
+
+    With a ``width`` in metres, it is a close view of the ground at ``centre``, or of the middle
+    of the buildings. ``altitude`` is in degrees above the horizon, and less than 90.
+    """
+    site, model = plan.site, SiteModel.of(plan)
     bearing = viewpoint(site, model) if bearing is None else bearing
-    sun, towards = sun_for(site, bearing), site.towards(bearing, VIEW_ALTITUDE)
+    sun, towards = sun_for(site, bearing), site.towards(bearing, altitude)
     across, down = (FINE * side for side in size)
-    camera = Camera.framing(model.corners, towards, across, down, max(across // 70, 4))
-    texel = max(1.15 / camera.scale, np.sqrt(model.outline.envelope.area / _MOST_TEXELS))
-    drape = Drape.of(plan, massing, model.outline, sun, texel)
-    image, covered = Shader(model, massing, plan.uses, drape, sun, camera).picture()
+    if width is None:
+        camera = Camera.framing(model.corners, towards, across, down, max(across // 70, 4))
+        shown, lit = model.outline, model.corners
+    else:
+        spot = np.array([_middle(plan) if centre is None else centre], dtype=float)[:, :2]
+        middle = np.append(spot, plan.ground_level(spot)) - model.origin
+        camera = Camera.parallel(towards, across / width, middle, (down, across))
+        shown, lit = _in_view(model, camera)
+    drape = Drape.of(plan, shown, sun, 1.15 / camera.scale)
+    patch = Patch.of(model, drape, sun, lit, int((1.3 if width else 0.8) * max(camera.shape)))
+    image, covered = Shader(model, plan, [patch], sun, camera).picture()
     table = _table_shadow(model, camera, sun, image.size)
     table.paste(255, mask=covered)
     return MassingView(
         ImageChops.multiply(image, table.convert("RGB")), bearing, sun, camera, model.origin
     )
+
+
+def _middle(plan: Plan) -> Floats:
+    """Of the floor area, or of the site if nothing is built."""
+    massing = plan.massing
+    if not len(massing):
+        return shapely.get_coordinates(plan.site.boundary.centroid)[0]
+    middles = shapely.get_coordinates(shapely.centroid(massing.footprints))
+    return np.average(middles, axis=0, weights=massing.floor_areas)
+
+
+def _in_view(model: SiteModel, camera: Camera) -> tuple[Geometry, Floats]:
+    """A box in plan round all that a parallel camera shows, and points round it in space."""
+    seen = camera.project(model.corners[camera.shows(model.corners)]).reshape(-1, 3)
+    if not len(seen):
+        return model.outline, model.corners
+    seen[:, :2] = seen[:, :2].clip(0, camera.shape[::-1])
+    points = (seen - camera.matrix[:3, 3]) @ camera.axes / camera.scale
+    plan = points[:, :2] + model.origin[:2]
+    more = 0.05 * camera.shape[1] / camera.scale
+    rim = more * np.vstack([np.eye(3), -np.eye(3)])
+    return shapely.box(*plan.min(axis=0) - more, *plan.max(axis=0) + more), points[:, None] + rim
 
 
 def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:

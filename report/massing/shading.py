@@ -2,94 +2,143 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageChops
 
 from ...core.arrays import Floats, Ints, Mask
-from ...core.scheme.massing import Massing
-from ...core.scheme.uses import Uses
-from ..graphics.palette import PAPER, rgb, use_colours
+from ...core.scheme.plan import Plan
+from ..graphics import palette
+from ..graphics.palette import PAPER, rgb, roof_colours, use_colours
 from ..graphics.raster import nearest_faces, packed, unpacked
 from .camera import Camera
-from .drape import Drape
-from .site_model import CUT, TOP, SiteModel
+from .drape import Drape, ground_light
+from .site_model import SiteModel, Surface
 
 FINE = 2
 """Samples to a pixel, each way."""
-_NOTHING = CUT - 1
-_BLOCK, _PLINTH = "#f1e7d2", "#e2dccf"
+COLOURS = {
+    Surface.BLOCK_SIDE: "#f1e7d2",
+    Surface.RETAINING_WALL: "#c9c1b2",
+    Surface.CARRIAGEWAY: palette.STREET,
+    Surface.PAVEMENT: palette.PAVEMENT,
+    Surface.PATH: palette.PATH,
+    Surface.BRIDGE: "#d8d2c6",
+    Surface.CONTEXT: palette.CONTEXT,
+}
+_PLINTH = "#e2dccf"
 _SKY, _SUN = 0.68, 0.41
 """The share of white that each gives to a surface that faces it."""
-_BLOCK_EDGE = 0.6
+_BLOCK_EDGE, _CONTEXT_EDGE, _PAVING_EDGE = 0.6, 0.64, 0.66
+"""The light that is left on the line round each."""
 _BAND = 16 * FINE
 """Rows of samples that are shaded at a time."""
 _CREASE = np.cos(np.radians(25))
 """An edge is drawn where two faces meet at a sharper angle than this."""
+_BAY = 2.9
+"""In metres, from one window to the next."""
+_LEAST_WINDOWED = 20
+"""Samples to a storey. Windows in a smaller one would be noise."""
 
 
-class _Band(NamedTuple):
+class Patch(NamedTuple):
+    """A piece of ground with its map and its shadows. A perspective has a finer one near by."""
+
+    drape: Drape
+    lamp: Camera
+    blockers: Floats
+    """How far the sun gets, at each pixel of the lamp."""
+
+    @classmethod
+    def of(cls, model: SiteModel, drape: Drape, sun: Floats, lit: Floats, side: int) -> Patch:
+        """With shadows on all that is among the points ``lit``, in ``side`` pixels each way."""
+        lamp = Camera.framing(lit, sun, side, side, 4)
+        # Only faces turned from the sun cast shadows, so that no lit face can shade itself.
+        casting = (model.normals @ sun < 0) & (model.surface != Surface.BLOCK_SIDE)
+        face, blockers = nearest_faces(lamp.project(model.corners[casting]), lamp.shape)
+        blockers[face < 0] = np.inf
+        return cls(drape, lamp, blockers)
+
+
+class _Band:
     """Some rows of samples: few enough to stay in the cache."""
 
-    face: Ints
-    depth: Floats
-    top: int
-    left: int
+    def __init__(self, face: Ints, depth: Floats, top: int, left: int, view: Camera) -> None:
+        self.face, self.depth, self.top, self.left = face, depth, top, left
+        self.to_model = np.linalg.inv(view.matrix)
+        self.distance = None
+        if view.eye is not None:
+            self.distance = 1 / np.maximum(self._linear(self.to_model[3]), np.float32(1e-5))
 
-    def along(self, weights: Floats) -> Floats:
-        """A linear function of column, row, depth and 1, at each sample."""
+    def _linear(self, weights: Floats) -> Floats:
         across, down, deep, plus = weights.astype(np.float32)
         rows, columns = (np.arange(count, dtype=np.float32) for count in self.face.shape)
         start = np.float32(plus + across * (self.left + 0.5) + down * (self.top + 0.5))
         return deep * self.depth + across * columns + (down * rows + start)[:, None]
+
+    def along(self, weights: Floats) -> Floats:
+        """A linear function of the model's x, y, z and 1, at each sample."""
+        found = self._linear(weights @ self.to_model)
+        return found if self.distance is None else found * self.distance
 
     def places(self, matrix: Floats, image: np.ndarray) -> Ints:
         """Where each sample lies in an image, given the matrix to its column and row."""
         column, row = (self.along(weights).astype(np.intp) for weights in matrix[:2])
         return row * image.shape[1] + column
 
+    def within(self, matrix: Floats, image: np.ndarray) -> Mask:
+        column, row = (self.along(weights) for weights in matrix[:2])
+        return (column > 0) & (row > 0) & (column < image.shape[1]) & (row < image.shape[0])
+
 
 class Shader:
     """Its arrays have a row for each face turned to the camera, and a last one for no face."""
 
     def __init__(
-        self,
-        model: SiteModel,
-        massing: Massing,
-        uses: Uses,
-        drape: Drape,
-        sun: Floats,
-        view: Camera,
+        self, model: SiteModel, plan: Plan, patches: Sequence[Patch], sun: Floats, view: Camera
     ) -> None:
-        self.view, self.drape = view, drape
-        front = model.normals @ view.axes[2] < 0
-        self.corners = view.project(model.corners[front])
-        self.solid = solid = np.append(model.solid[front], _NOTHING).astype(np.int32)
-        self.normals = np.vstack([model.normals[front], [0, 0, 0]])
-        others = [rgb(PAPER), rgb(_BLOCK), rgb(PAPER)]
-        self.colour = packed(np.vstack([use_colours(uses)[massing.use], others]))[solid]
-        facing, level = self.normals @ sun, self.normals[:, 2] > 0.5
-        self.sun = (_SUN * facing.clip(0, 1)).astype(np.float32)
-        self.sky = (_SKY * np.where(level, 1.07, 1.03 + 0.08 * facing)).astype(np.float32)
-        self.sky[solid == CUT] += 0.07
-        self.sky[-1] = 1
-        self.wall = (solid >= 0) & ~level
-        self.floor = np.append(massing.floor - model.origin[2], [0] * 3)[solid]
-        self.storey = np.append(massing.storey_heights, [1] * 3)[solid]
-        sizes = np.sqrt(massing.floor_areas / massing.storeys) * view.scale
-        self.edge = np.append(1 - (sizes / 50).clip(0, 0.55), [1, _BLOCK_EDGE, 1])[solid]
-        """The light left at a face's edge. Tiny buildings keep more, or they would be all line."""
+        self.view, self.patches, massing = view, patches, plan.massing
+        self.corners, rows = view.faces(model.corners, model.normals)
+        self.surface = surface = np.append(model.surface[rows], Surface.NOTHING)
+        owner = np.append(model.owner[rows], 0)
+        self.ground = surface <= Surface.EARTHWORKS
+        self.smooth = surface == Surface.GROUND
+        self.solid = np.where(self.ground, 0, owner * len(Surface) + surface)
+        self.normals = np.vstack([model.normals[rows], [0, 0, 0]])
+        own = (surface == Surface.BUILDING) | (surface == Surface.ROOF)
+        part = np.where(own, owner, -1)
 
-        # Only faces turned from the sun cast shadows, so that no lit face can shade itself.
-        side = int(0.8 * max(view.shape))
-        lamp = Camera.framing(model.corners, sun, side, side, 4)
-        casting = (model.normals @ sun < 0) & (model.solid != CUT)
-        self.blockers = nearest_faces(lamp.project(model.corners[casting]), lamp.shape)[1]
-        to_model, to_site = np.linalg.inv(view.matrix), np.eye(4)
-        to_site[:3, 3] = model.origin
-        self.to_lamp, self.to_height = lamp.matrix @ to_model, to_model[2]
-        self.to_drape = drape.matrix @ to_site @ to_model
+        def by_part(values: Floats, otherwise: float) -> Floats:
+            return np.append(values, otherwise)[part]
+
+        facing, level = self.normals @ sun, self.normals[:, 2] > 0.5
+        colours = use_colours(plan.uses)
+        self.colour = packed(np.array([rgb(COLOURS.get(kind, PAPER)) for kind in Surface]))[surface]
+        self.colour[own] = packed(colours)[massing.use[owner[own]]]
+        tiled = (surface == Surface.ROOF) & (self.normals[:, 2] > 0.1)
+        self.colour[tiled] = packed(roof_colours(colours))[massing.use[owner[tiled]]]
+        lying = level & (surface < Surface.CONTEXT)
+        light = np.where(lying, ground_light(facing, sun), facing.clip(0, 1)) * (facing > 0)
+        self.sun = (_SUN * light).astype(np.float32)
+        self.sky = (_SKY * np.where(level, 1.07, 1.03 + 0.08 * facing)).astype(np.float32)
+        self.sky[(surface == Surface.BLOCK_SIDE) | ((surface == Surface.CONTEXT) & ~level)] += 0.07
+        self.sky[-1] = 1
+        self.lying = lying | self.ground
+        self.wall = (surface == Surface.BUILDING) & ~level
+        lowest = massing.floor - model.origin[2]
+        self.floor, self.storey = by_part(lowest, 0), by_part(massing.storey_heights, 1)
+        sizes = np.sqrt(massing.floor_areas / massing.storeys) * view.scale
+        self.edge = by_part(1 - (sizes / 50).clip(0, 0.55), 1)
+        """The light left at a face's edge. Tiny buildings keep more, or they would be all line."""
+        self.edge[~own & ~self.ground] = _PAVING_EDGE
+        self.edge[surface == Surface.BLOCK_SIDE] = _BLOCK_EDGE
+        self.edge[surface == Surface.CONTEXT] = _CONTEXT_EDGE
+        self.edge[-1] = 1
+        self.bays = None if plan.buildings is None else _bays(model.only(rows))
+        self.to_site = np.eye(4)
+        self.to_site[:3, 3] = model.origin
 
     def picture(self) -> tuple[Image.Image, Image.Image]:
         """The model on white, and how much of each pixel it covers."""
@@ -101,41 +150,63 @@ class Shader:
             rows = slice(top, top + _BAND + FINE)
             columns = np.flatnonzero(covered[rows].any(axis=0)) // FINE
             if len(columns):
-                left, right = FINE * (columns[0] - 1), FINE * (columns[-1] + 2)
+                left, right = FINE * max(columns[0] - 1, 0), FINE * (columns[-1] + 2)
                 face = faces[rows, left:right].astype(np.intp)
-                colour, light = self._shade(_Band(face, depths[rows, left:right], top, left))
+                band = _Band(face, depths[rows, left:right], top, left, self.view)
+                colour, light = self._shade(band)
                 lit = ImageChops.multiply(unpacked(colour), unpacked(tints.take(light)))
                 image.paste(lit.reduce(FINE), (int(left) // FINE, top // FINE))
         return image, Image.fromarray(covered).convert("L").reduce(FINE)
 
     def _shade(self, band: _Band) -> tuple[Ints, Ints]:
         """Each sample's colour, and its light from 0 to 255."""
-        face, drape = band.face, self.drape
-        ground, texel = self.solid.take(face) == TOP, band.places(self.to_drape, drape.colour)
-        colour = np.where(ground, drape.colour.take(texel, mode="clip"), self.colour.take(face))
-        open_ = drape.sky.take(texel, mode="clip") * np.float32(0.3 * _SKY / 255)
-        sky = np.where(ground, open_ + np.float32(0.7 * _SKY), self.sky.take(face))
-        facing = drape.sun.take(texel, mode="clip") * np.float32(_SUN / 255)
-        light = sky + np.where(ground, facing, self.sun.take(face)) * self._in_sun(band)
+        face = band.face
+        mapped, open_, facing, in_sun = self._look_up(band)
+        colour = np.where(self.ground.take(face), mapped, self.colour.take(face))
+        open_ = open_ * np.float32(0.3 * _SKY / 255) + np.float32(0.7 * _SKY)
+        sky = np.where(self.lying.take(face), open_, self.sky.take(face))
+        sun = np.where(self.smooth.take(face), facing * np.float32(_SUN / 255), self.sun.take(face))
+        light = sky + sun * in_sun
         self._mark_storeys(band, colour.ravel(), light.ravel())
         for step in (1, face.shape[1]):
             self._mark_edges(face.ravel(), step, light.ravel())
         return colour, (255 * light.clip(0, 1)).astype(np.uint8)
 
-    def _in_sun(self, band: _Band) -> Mask:
-        blocker = self.blockers.take(band.places(self.to_lamp, self.blockers), mode="clip")
-        return band.along(self.to_lamp[2]) < blocker
+    def _look_up(self, band: _Band) -> list[np.ndarray]:
+        """The drape's three images and the sunshine, from the last patch that has them."""
+        found: list[np.ndarray] = []
+        for drape, lamp, blockers in self.patches:
+            to_drape = drape.matrix @ self.to_site
+            texel = band.places(to_drape, drape.colour)
+            own = [image.take(texel, mode="clip") for image in (drape.colour, drape.sky, drape.sun)]
+            blocker = blockers.take(band.places(lamp.matrix, blockers), mode="clip")
+            own.append(band.along(lamp.matrix[2]) < blocker)
+            if found:
+                has = [band.within(to_drape, drape.colour)] * 3
+                has.append(band.within(lamp.matrix, blockers))
+                own = list(map(np.where, has, own, found))
+            found = own
+        return found
 
     def _mark_storeys(self, band: _Band, colour: Ints, light: Floats) -> None:
         """A line at each floor, a plinth below the lowest, and less light towards the foot."""
         walls = np.flatnonzero(self.wall.take(band.face))
         face = band.face.take(walls)
         storey = self.storey.take(face)
-        level = (band.along(self.to_height).take(walls) - self.floor.take(face)) / storey
+        level = (band.along(np.eye(4)[2]).take(walls) - self.floor.take(face)) / storey
         colour[walls[level < 0]] = packed(rgb(_PLINTH)[None])[0]
         samples = storey * self.view.scale * -self.view.axes[1, 2]
+        if band.distance is not None:
+            samples /= band.distance.take(walls)
         line = (level > 0) & (level % 1 * samples < 1) & (samples > 4)
-        light[walls] *= np.where(line, 0.8, 1) * (0.94 + 0.024 * level.clip(0, 2.5))
+        shade = np.where(line, 0.8, 1) * (0.94 + 0.024 * level.clip(0, 2.5))
+        if self.bays is not None and (samples > _LEAST_WINDOWED).any():
+            east, north, first = self.bays.take(face, axis=0).T
+            x, y = (band.along(axis).take(walls) for axis in np.eye(4)[:2])
+            across, up = (east * x + north * y + first) % 1, level % 1
+            window = (np.abs(across - 0.5) < 0.21) & (np.abs(up - 0.54) < 0.24) & (level > 0)
+            shade[window] *= 1 - 0.3 * (samples[window] / _LEAST_WINDOWED - 1).clip(0, 1)
+        light[walls] *= shade
 
     def _mark_edges(self, face: Ints, step: int, light: Floats) -> None:
         """Darken the samples with another solid, or a turn of the surface, ``step`` further on."""
@@ -143,10 +214,19 @@ class Shader:
         one, other = face.take(here), face.take(here + step)
         turn = np.einsum("ij,ij->i", self.normals.take(one, 0), self.normals.take(other, 0))
         solid, beyond = self.solid.take(one), self.solid.take(other)
-        edge = (solid != beyond) | ((turn < _CREASE) & (solid != TOP))
+        edge = (solid != beyond) | ((turn < _CREASE) & (solid != 0))
         left = np.minimum(self.edge.take(one), self.edge.take(other))
-        left[np.maximum(solid, beyond) == TOP] = _BLOCK_EDGE
+        left[solid + beyond == Surface.NOTHING] = _BLOCK_EDGE
         light[here[edge]] = np.minimum(light[here[edge]], left[edge])
+
+
+def _bays(model: SiteModel) -> Floats:
+    """For each face of a wall, the weights of x, y and 1 that count its bays from one end."""
+    along = model.normals[:, [1, 0]] * [-1, 1]
+    places = np.einsum("ijk,ik->ij", model.corners[..., :2], along)
+    length = np.maximum(np.ptp(places, axis=1), 1e-6)
+    to_bays = np.floor(length / _BAY + 0.2) / length
+    return np.column_stack([along, -places.min(axis=1)]) * to_bays[:, None]
 
 
 def _tints() -> Ints:

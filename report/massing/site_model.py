@@ -1,26 +1,42 @@
-"""A site model: the massing on a block of its ground, as triangles."""
+"""A site model: the massing and its town on a block of their ground, as triangles."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
-import shapely
 
-from ...core.arrays import Floats, Ints, Shapes
-from ...core.geometry.shapes import Geometry, parts, sides
-from ...core.scheme.massing import Massing
-from ...core.site.site import Site
-from ...core.site.terrain import Terrain
+from ...core.arrays import Floats, Ints, Mask
+from ...core.geometry.shapes import Geometry
+from ...core.geometry.triangles import Triangles
+from ...core.scheme.plan import Plan
+from .block import Block, block_outline
 
-TOP, CUT = -1, -2
-"""In place of a solid's index, for the faces of the ground and of the sides of its block."""
 _SQUARES = 20_000
 """About how many squares the terrain is drawn with."""
-_BLOCK_DEPTH = 0.018
-"""The depth of the block below the lowest ground, as a share of the site's width."""
-_RIM = 0.014
-"""The margin of the block around the boundary, as a share of the site's width."""
+
+
+class Surface(IntEnum):
+    """What a face is part of."""
+
+    GROUND = 0
+    EARTHWORKS = 1
+    BLOCK_SIDE = 2
+    RETAINING_WALL = 3
+    CARRIAGEWAY = 4
+    PAVEMENT = 5
+    PATH = 6
+    BRIDGE = 7
+    CONTEXT = 8
+    BUILDING = 9
+    ROOF = 10
+    NOTHING = 11
+
+
+Faces = tuple[Surface, Floats, "Ints | int"]
+"""Triangles in shape (n, 3, 3), and the row of the solid that each belongs to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,79 +44,65 @@ class SiteModel:
     corners: Floats
     """Of each triangle, in shape (n, 3, 3), measured from ``origin``."""
     normals: Floats
-    solid: Ints
+    surface: Ints
+    owner: Ints
+    """The row of the massing, or of the context, that a face of a building belongs to."""
     origin: Floats
     outline: Geometry
     """Of the block, in plan."""
 
     @classmethod
-    def of(cls, site: Site, massing: Massing, squares: int = _SQUARES) -> SiteModel:
-        outline = _block_outline(site)
-        step = np.sqrt(outline.envelope.area / (100 if site.terrain.is_flat else squares))
-        top, start, end = _ground(site.terrain, outline, step)
-        level = top[..., 2].min() - _BLOCK_DEPTH * np.sqrt(outline.area)
-        under_start, under_end = (ends * [1, 1, 0] + [0, 0, level] for ends in (start, end))
-        cut = np.concatenate(
-            [np.stack([under_start, under_end, end], 1), np.stack([under_start, end, start], 1)]
-        )
-        corners, solid = [top, cut], [np.full(len(top), TOP), np.full(len(cut), CUT)]
-        if len(massing):
-            # Down into the block, whose top is coarser than the terrain and may dip below it.
-            mesh = massing.mesh
-            owner, vertices = mesh.vertex_owner, mesh.vertices.copy()
-            base = (massing.level[owner] == 0) & (vertices[:, 2] == massing.bottom[owner])
-            vertices[base, 2] = np.maximum(vertices[base, 2] - step / 2, level)
-            corners.append(vertices[mesh.faces])
-            solid.append(mesh.face_owner)
-        origin = np.array([*outline.centroid.coords[0], level])
-        joined = np.concatenate(corners)
+    def of(cls, plan: Plan, outline: Geometry | None = None) -> SiteModel:
+        """On a block with this ``outline``, or on one that holds the whole site."""
+        outline = block_outline(plan.site) if outline is None else outline
+        block = Block.of(plan.site, plan.finished_ground, outline, _SQUARES)
+        return cls.on(block, outline, *_standing(plan, block), *built_ground(plan))
+
+    @classmethod
+    def on(cls, block: Block, outline: Geometry, *others: Faces) -> SiteModel:
+        faces: list[Faces] = [
+            (Surface.GROUND, block.top, 0),
+            (Surface.EARTHWORKS, block.earthworks, 0),
+            (Surface.BLOCK_SIDE, block.sides, 0),
+            *others,
+        ]
+        origin = np.array([*outline.centroid.coords[0], block.base])
+        joined = np.concatenate([corners for _, corners, _ in faces])
         joined -= origin
         normals = np.cross(joined[:, 1] - joined[:, 0], joined[:, 2] - joined[:, 0])
         normals /= np.maximum(np.linalg.norm(normals, axis=1), 1e-12)[:, None]
-        return cls(joined, normals, np.concatenate(solid), origin, outline)
+        surface = np.concatenate([np.full(len(corners), kind) for kind, corners, _ in faces])
+        owner = np.concatenate([np.broadcast_to(rows, len(corners)) for _, corners, rows in faces])
+        return cls(joined, normals, surface, owner, origin, outline)
+
+    def only(self, faces: Mask | Ints) -> SiteModel:
+        rows = ("corners", "normals", "surface", "owner")
+        return replace(self, **{name: getattr(self, name)[faces] for name in rows})
 
 
-def _block_outline(site: Site) -> Geometry:
-    """The boundary with a rim, and without its holes, narrow gaps and ragged edges."""
-    boundary = site.boundary
-    rim = _RIM * np.sqrt(boundary.convex_hull.area)
-    pieces = shapely.simplify(_filled(boundary), rim / 4)
-    grown = shapely.union_all(shapely.buffer(pieces, 3 * rim, join_style="mitre", mitre_limit=2))
-    closed = shapely.buffer(shapely.union_all(_filled(grown)), -2 * rim, join_style="mitre")
-    ragged = shapely.get_num_coordinates(shapely.simplify(closed, rim / 2)) > 24
-    hull = closed.convex_hull
-    known = site.terrain.is_flat or site.terrain.outline.covers(boundary.convex_hull)
-    if ragged and known and closed.area > 0.85 * hull.area:
-        closed = hull
-    elif ragged:
-        closed = shapely.union_all(_filled(closed.buffer(5 * rim).buffer(-5 * rim)))
-    return shapely.simplify(closed, rim / 2)
+def _standing(plan: Plan, block: Block) -> Iterator[Faces]:
+    massing, context = plan.massing, plan.site.context
+    if len(massing):
+        grounded = np.diff(massing.building, prepend=-1).astype(bool) & (massing.level <= 0)
+        yield Surface.BUILDING, *_sunk(massing.mesh, massing.bottom, grounded, block)
+        yield Surface.ROOF, massing.roofs.vertices[massing.roofs.faces], massing.roofs.face_owner
+    if len(context):
+        grounded = np.ones(len(context), dtype=bool)
+        yield Surface.CONTEXT, *_sunk(context.mesh, context.bottom, grounded, block)
 
 
-def _filled(geometry: Geometry) -> Shapes:
-    return shapely.polygons(shapely.get_exterior_ring(parts(geometry, 2)))
+def _sunk(mesh: Triangles, bottom: Floats, grounded: Mask, block: Block) -> tuple[Floats, Ints]:
+    """Down into the block, whose top is coarser than the terrain and may dip below it."""
+    owner, vertices = mesh.vertex_owner, mesh.vertices.copy()
+    base = grounded[owner] & (vertices[:, 2] == bottom[owner])
+    vertices[base, 2] = np.maximum(vertices[base, 2] - block.step / 2, block.base)
+    return vertices[mesh.faces], mesh.face_owner
 
 
-def _ground(terrain: Terrain, outline: Geometry, step: float) -> tuple[Floats, Floats, Floats]:
-    """Triangles over an outline, and the start and end of each of their sides that lies on it."""
-    west, south, east, north = outline.bounds
-    x, y = np.meshgrid(
-        np.arange(west - 0.37 * step, east + step, step),
-        np.arange(south - 0.37 * step, north + step, step),
-    )
-    posts = terrain.lift(np.stack([x, y], axis=-1))
-    squares = np.stack([posts[:-1, :-1], posts[:-1, 1:], posts[1:, 1:], posts[1:, :-1]], axis=2)
-    squares = squares.reshape(-1, 4, 3)
-    middles = squares.mean(axis=1)[:, :2].T
-    band = shapely.buffer(outline.boundary, 0.75 * step)
-    shapely.prepare([band, outline])
-    near = shapely.intersects_xy(band, *middles)
-    whole = squares[shapely.intersects_xy(outline, *middles) & ~near]
-    pieces = parts(shapely.intersection(shapely.polygons(squares[near, :, :2]), outline), 2)
-    mesh = terrain.drape(pieces)
-    start, end, _ = sides(pieces)
-    edge = shapely.buffer(outline.boundary, 1e-5 * step)
-    shapely.prepare(edge)
-    outer = shapely.intersects_xy(edge, *((start + end) / 2).T)
-    top = np.concatenate([whole[:, [0, 1, 2]], whole[:, [0, 2, 3]], mesh.vertices[mesh.faces]])
-    return top, terrain.lift(start[outer]), terrain.lift(end[outer])
+def built_ground(plan: Plan) -> Iterator[Faces]:
+    """What is built into the finished ground."""
+    if plan.finished_ground is None:
+        return
+    walls = plan.finished_ground.walls
+    both_sides = walls[:, [[0, 1, 2], [0, 2, 3], [2, 1, 0], [3, 2, 0]]]
+    yield Surface.RETAINING_WALL, both_sides.reshape(-1, 3, 3), 0

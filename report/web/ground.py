@@ -8,7 +8,6 @@ import shapely
 from ...core.arrays import Floats
 from ...core.geometry.contacts import weld
 from ...core.geometry.shapes import parts
-from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ...core.site.site import Feature, Site
 from ...core.site.tessellation import Grid, Tessellation
@@ -16,8 +15,9 @@ from ..graphics import keys, palette
 from ..graphics.colouring import Colouring
 from ..graphics.palette import VEGETATION_TINT
 from ..graphics.relief import Relief, around
+from ..massing.block import Block, block_outline
 from ..massing.camera import VIEW_ALTITUDE, sun_for, viewpoint
-from ..massing.site_model import CUT, TOP, SiteModel
+from ..massing.site_model import SiteModel, Surface
 from ..plan.layers import known_ground
 from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
 
@@ -129,13 +129,13 @@ def _grid(grid: Grid, origin: Floats) -> Data:
 def _block(plan: Plan, origin: Floats) -> Data:
     """The block of ground of the site model, and where it is first seen and lit from."""
     site = plan.site
-    model = _bare_model(site, plan.cell_massing(np.zeros(len(plan.cells), dtype=bool)))
+    model = _bare_model(site)
     corners = model.corners + model.origin
-    top = corners[model.solid == TOP].reshape(-1, 3)
+    top = corners[model.surface == Surface.GROUND].reshape(-1, 3)
     points, faces = weld(top[:, :2])
     heights = np.empty(len(points))
     heights[faces] = top[:, 2]
-    sides = corners[model.solid == CUT].reshape(-1, 3)
+    sides = corners[model.surface == Surface.BLOCK_SIDE].reshape(-1, 3)
     bearing = viewpoint(site, model)
     return {
         "meshes": [
@@ -150,11 +150,12 @@ def _block(plan: Plan, origin: Floats) -> Data:
     }
 
 
-def _bare_model(site: Site, massing: Massing) -> SiteModel:
+def _bare_model(site: Site) -> SiteModel:
     """With as few triangles as the ground allows, for they are most of the cost of drawing it."""
+    outline = block_outline(site)
     for squares in _BLOCK_SQUARES:
-        model = SiteModel.of(site, massing, squares)
-        middles = model.corners[model.solid == TOP].mean(axis=1) + model.origin
+        model = SiteModel.on(Block.of(site, None, outline, squares), outline)
+        middles = model.corners[model.surface == Surface.GROUND].mean(axis=1) + model.origin
         if np.percentile(np.abs(site.terrain.height(middles) - middles[:, 2]), 99) < _BLOCK_ERROR:
             break
     return model
