@@ -6,7 +6,7 @@ import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
 from ..core.brief.lines import BriefLine
 from ..core.errors import Audit, InputError
@@ -18,7 +18,8 @@ from ..readers.tables.table import Table
 from .examples.example import Example, examples
 from .paths import STUDY_NAME, relative_path
 from .replacing import replacing
-from .site.settings import FeatureRow
+from .site.own_town import OwnTown, own_town
+from .site.settings import FeatureRow, SiteSettings
 from .workbook.brief_settings import follow_brief, set_lines, split_values
 from .workbook.entries import Entry
 from .workbook.overrides import set_cells, set_entries
@@ -26,6 +27,9 @@ from .workbook.reading import audit_tables
 from .workbook.sheet import as_typed, sheets
 from .workbook.sheets.stages import StageBlock
 from .workbook.writer import write_workbook
+
+Files = Union[str, "os.PathLike[str]", Sequence[Union[str, "os.PathLike[str]"]]]
+"""One file, or several."""
 
 _OF_THE_PLACE = (
     "terrain", "terrain layers", "boundary", "boundary layers", "cell layers", "units", "north",
@@ -41,19 +45,35 @@ def new_study(
     boundary: str | os.PathLike[str] | None = None,
     cells: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
+    buildings: Files = (),
+    roads: Files = (),
+    context: Files = (),
+    demolish: bool = False,
 ) -> Path:
     """Write an example as ``study.xlsx`` in a folder, and return its path. Overwrites nothing.
 
     Given your own terrain, boundary or file of cells, it leaves out the example's site, its
     features and the rules that need them. ``cells`` may also be a kind of cells.
+
+    ``buildings``, ``roads`` and ``context`` are files of the town, which become features. The rules
+    for the example's roads and streams then apply to yours. With ``demolish``, the buildings on the
+    site go.
     """
     folder, chosen = Path(folder), examples()[choose(example, examples(), "an example")]
     kind = None if cells is None else match(cells, CELL_KINDS)
     own = {"terrain": terrain, "boundary": boundary, "cells": None if kind else cells}
     files = {name: _relative(name, Path(file), folder) for name, file in own.items() if file}
-    if files:
-        chosen = _without_site(chosen)
-    site = {**chosen.site, **files, **({"cells": kind} if kind else {})}
+    given = {"buildings": buildings, "roads": roads, "context": context}
+    town_files = {flag: _town_files(flag, paths) for flag, paths in given.items()}
+    town = OwnTown()
+    if any(town_files.values()):
+        place = _site_settings(chosen, files, settings or {}, folder)
+        town = own_town(town_files, folder, place, chosen.features, demolish)
+    elif demolish:
+        raise InputError("", "There is nothing to demolish.", "Give the buildings or the context.")
+    if files or town.features:
+        chosen = _without_site(chosen, town.features)
+    site = {**chosen.site, **town.site, **files, **({"cells": kind} if kind else {})}
     audit = Audit()
     tables = _tables(chosen, site, settings or {}, audit)
     audit_tables(folder / STUDY_NAME, tables, {}, audit)
@@ -77,9 +97,27 @@ def _relative(name: str, file: Path, folder: Path) -> str:
     return relative_path(file, folder)
 
 
-def _without_site(example: Example) -> Example:
+def _town_files(flag: str, files: Files) -> list[Path]:
+    paths = [Path(files)] if isinstance(files, (str, os.PathLike)) else list(map(Path, files))
+    for path in paths:
+        _relative(flag, path, Path())
+    return list(dict.fromkeys(paths))
+
+
+def _site_settings(
+    example: Example, files: Mapping[str, str], settings: Mapping[str, object], folder: Path
+) -> SiteSettings:
+    """The Site sheet as it would be without the town. Its faults are found later."""
+    example, unheard = _without_site(example, ()), Audit()
+    tables = _tables(example, {**example.site, **files}, settings, unheard)
+    return audit_tables(folder / STUDY_NAME, tables, {}, unheard).site
+
+
+def _without_site(example: Example, features: Sequence[FeatureRow]) -> Example:
+    """With the designer's features in place of its own, and only the rules that those can serve."""
     gone = {fold(name) for row in example.features for name in (row.name, *row.conditions)}
     gone -= {fold(use.name) for use in example.uses}
+    gone -= {fold(name) for row in features for name in (row.name, *row.conditions)}
 
     def needs_one(value: Any) -> bool:
         if dataclasses.is_dataclass(value):
@@ -95,7 +133,7 @@ def _without_site(example: Example) -> Example:
         site={name: value for name, value in example.site.items() if name not in _OF_THE_PLACE},
         stages=stages,
         rules=[row for row in example.rules if not needs_one(row)],
-        features=(),
+        features=tuple(features),
         files={},
     )
 

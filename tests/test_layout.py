@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 ORDER = {
     "core": "settings geometry site scheme measures brief stage streets run models",
     "meshes": "terrain cells",
-    "readers": "tables formats georeference layers ground",
+    "readers": "tables formats georeference layers ground town",
     "cad_export": "",
     "report": "graphics plan massing tables options web",
     "study": "site workbook examples outputs saving study options live",

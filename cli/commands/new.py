@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,12 +20,20 @@ def _list(ctx: click.Context, option: click.Parameter, wanted: bool) -> None:
         ctx.exit()
 
 
+def _town_option(flag: str, help: str) -> Any:
+    return click.option(flag, type=PATH, metavar="FILE", multiple=True, help=f"{help} Repeatable.")
+
+
 @click.command("new")
 @click.argument("example")
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--terrain", type=PATH, metavar="FILE", help="Your own ground.")
 @click.option("--boundary", type=PATH, metavar="FILE", help="Your own site outline.")
 @click.option("--cells", metavar="KIND_OR_FILE", help="A kind of cells, or your own.")
+@_town_option("--buildings", "Existing buildings, with their heights.")
+@_town_option("--roads", "Existing roads.")
+@_town_option("--context", "A town in one file, to sort into buildings, roads, water and green.")
+@click.option("--demolish", is_flag=True, help="Clear the existing buildings from the site.")
 @set_option
 @click.option(
     "--list",
@@ -41,10 +50,11 @@ def command(
     boundary: Path | None,
     cells: str | None,
     settings: dict[str, str],
+    **town: Any,
 ) -> None:
     """Write DIR/study.xlsx from an example, on its site or on yours."""
     path = new_study(
-        example, folder, terrain=terrain, boundary=boundary, cells=cells, settings=settings
+        example, folder, terrain=terrain, boundary=boundary, cells=cells, settings=settings, **town
     )
     click.echo(f"Wrote {path}. Edit it, then run:")
     click.echo(f"  terracell run {quoted(path)} --out {quoted(folder / 'out')}")

@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Mask, Shapes, runs
-from ..geometry.shapes import largest_parts, less, parts, sides
+from ..arrays import Floats, Ints, Mask, Shapes
+from ..geometry.shapes import largest_parts, less, parts
 from ..site.site import Site
-from ..site.terrain import Terrain
+from ..site.terrain import ground_range as ground_range
 from ..site.tessellation import Tessellation
 from .segments import Segments
 
@@ -30,8 +30,11 @@ class Land(Protocol):
 
 
 def kept_clear(land: Land) -> Shapes:
-    """The surfaces of the roads, streams and streets, which no footprint overlaps."""
+    """What no footprint overlaps: roads, streams, streets, and existing buildings with the room
+    round them.
+    """
     features = [item.surface for item in land.site.of_kind("road", "stream") if item.width]
+    features += list(land.site.context.kept_from_buildings)
     return parts(np.array([*features, *land.segments.surfaces], dtype=object), 2)
 
 
@@ -63,38 +66,3 @@ def has_room(land: Land, setback: float) -> Mask:
     if len(doubtful):
         room[doubtful] = ~shapely.is_empty(footprints(land, doubtful, setback))
     return room
-
-
-def ground_range(terrain: Terrain, polygons: Shapes) -> tuple[Floats, Floats]:
-    """The lowest and the highest ground under each polygon.
-
-    The ground bends only at its grid lines, so it is sampled where the outline crosses one, along
-    the outline between them, and at the posts inside.
-    """
-    if terrain.is_flat or not len(polygons):
-        level = np.full(len(polygons), terrain.heights[0, 0])
-        return level, level.copy()
-    start, end, owner = sides(shapely.segmentize(polygons, min(terrain.spacing) / 2))
-    points, owners = [start], [owner]
-    tail, head = ((ends - terrain.origin) / terrain.spacing for ends in (start, end))
-    for axis in (0, 1):
-        cross = np.floor(tail[:, axis]) != np.floor(head[:, axis])
-        one, other = tail[cross, axis], head[cross, axis]
-        share = (np.floor(np.maximum(one, other)) - one) / (other - one)
-        points.append(start[cross] + share[:, None] * (end - start)[cross])
-        owners.append(owner[cross])
-
-    box = (shapely.bounds(polygons).reshape(-1, 2, 2) - terrain.origin) / terrain.spacing
-    first = np.ceil(box[:, 0]).astype(np.int64)
-    count = np.maximum(np.floor(box[:, 1]).astype(np.int64) - first + 1, 0)
-    polygon, place = runs(count.prod(axis=1))
-    steps = np.stack(np.divmod(place, count[polygon, 1]), axis=1)
-    posts = (first[polygon] + steps) * terrain.spacing + terrain.origin
-    inside = shapely.intersects_xy(polygons[polygon], *posts.T)
-
-    heights = terrain.height(np.concatenate([*points, posts[inside]]))
-    owner = np.concatenate([*owners, polygon[inside]])
-    lowest, highest = np.full(len(polygons), np.inf), np.full(len(polygons), -np.inf)
-    np.minimum.at(lowest, owner, heights)
-    np.maximum.at(highest, owner, heights)
-    return lowest, highest

@@ -92,15 +92,27 @@ class Plan:
 
     def cell_massing(self, cells: Mask) -> Massing:
         """One solid a cell, for those of some cells that are built."""
-        built = np.flatnonzero(cells & self.built)
+        built = np.flatnonzero(cells & self.built & ~self._built_already())
         made = cell_buildings(self, built, self.uses, self.use, self.occupied(), self.plots)
         bare = len(built) - len(np.unique(made.cell))
         warning = (
-            f"{bare:,} built cells have no building, because their setback or a street leaves no "
-            "room. Lower the setback, or raise 'cell size'."
+            f"{bare:,} built cells have no building, because their setback, a street or an "
+            "existing building leaves no room. Lower the setback, or raise 'cell size'."
         )
         shares = CellShares.of_own_cells(made)
         return Massing.from_buildings(made, shares, len(self.cells), *[warning] * bool(bare))
+
+    def _built_already(self) -> Mask:
+        """The cells that hold the use of existing buildings, which keep their own outlines."""
+
+        def find() -> Mask:
+            held = np.zeros(len(self.cells), dtype=bool)
+            for feature in self.site.of_kind("building"):
+                if feature.use and feature.buildings is not None:
+                    held[covered_cells(self.cells, feature)] = True
+            return held
+
+        return self._once("built already", (self.site, self.cells), find)
 
     def _once(self, name: str, state: object, make: Callable[[], T]) -> T:
         """What ``make`` gives. It is kept for as long as all that it depends on stays equal."""

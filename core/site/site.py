@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..geometry.shapes import Geometry
+from ..geometry.shapes import Geometry, parts
 from ..settings.words import choose
 from .context import Context
+from .existing import CLEARANCE, STREET, DrawnBuildings, ExistingRoads
 from .terrain import Terrain
 
 FEATURE_KINDS = ("road", "stream", "vegetation", "building", "zone", "other")
@@ -42,15 +44,26 @@ class Feature:
     """Of a line, in metres."""
     use: str = ""
     """The use to which it fixes its cells, if any."""
+    buildings: DrawnBuildings | None = None
+    """The outlines and heights of a feature of buildings."""
+    roads: ExistingRoads | None = None
+    """The centre lines, widths and classes of a feature of roads. ``geometry`` has its streets."""
+    demolished: bool = False
+    """Whether what it has on the site goes."""
+    clearance: float = CLEARANCE
+    """From its buildings to a new one, in metres."""
 
     @property
     def condition(self) -> str:
         return f"distance to {self.name}"
 
-    @property
+    @cached_property
     def surface(self) -> Geometry:
         """The ground that it covers: lines and points widened by ``width``."""
-        return shapely.buffer(self.geometry, self.width / 2, quad_segs=4)
+        roads = self.roads
+        if roads is None or (roads.widths == self.width).all():
+            return shapely.buffer(self.geometry, self.width / 2, quad_segs=4)
+        return shapely.union_all([*parts(self.geometry, 2), *roads.surfaces[roads.are(STREET)]])
 
     def __str__(self) -> str:
         return f"Feature: {self.name} ({self.kind})"

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Mask, Shapes
+from ..arrays import Floats, Mask, Shapes, runs
 from ..errors import InputError
-from ..geometry.shapes import Geometry
+from ..geometry.shapes import Geometry, sides
 from ..geometry.triangles import Triangles, flat
 
 
@@ -100,6 +100,41 @@ class Terrain:
     def __str__(self) -> str:
         low, high = self.heights.min(), self.heights.max()
         return f"Terrain: {self.outline.area / 1e4:.1f} ha, from {low:.1f} to {high:.1f} m"
+
+
+def ground_range(terrain: Terrain, polygons: Shapes) -> tuple[Floats, Floats]:
+    """The lowest and the highest ground under each polygon.
+
+    The ground bends only at its grid lines, so it is sampled where the outline crosses one, along
+    the outline between them, and at the posts inside.
+    """
+    if terrain.is_flat or not len(polygons):
+        level = np.full(len(polygons), terrain.heights[0, 0])
+        return level, level.copy()
+    start, end, owner = sides(shapely.segmentize(polygons, min(terrain.spacing) / 2))
+    points, owners = [start], [owner]
+    tail, head = ((ends - terrain.origin) / terrain.spacing for ends in (start, end))
+    for axis in (0, 1):
+        cross = np.floor(tail[:, axis]) != np.floor(head[:, axis])
+        one, other = tail[cross, axis], head[cross, axis]
+        share = (np.floor(np.maximum(one, other)) - one) / (other - one)
+        points.append(start[cross] + share[:, None] * (end - start)[cross])
+        owners.append(owner[cross])
+
+    box = (shapely.bounds(polygons).reshape(-1, 2, 2) - terrain.origin) / terrain.spacing
+    first = np.ceil(box[:, 0]).astype(np.int64)
+    count = np.maximum(np.floor(box[:, 1]).astype(np.int64) - first + 1, 0)
+    polygon, place = runs(count.prod(axis=1))
+    steps = np.stack(np.divmod(place, count[polygon, 1]), axis=1)
+    posts = (first[polygon] + steps) * terrain.spacing + terrain.origin
+    inside = shapely.intersects_xy(polygons[polygon], *posts.T)
+
+    heights = terrain.height(np.concatenate([*points, posts[inside]]))
+    owner = np.concatenate([*owners, polygon[inside]])
+    lowest, highest = np.full(len(polygons), np.inf), np.full(len(polygons), -np.inf)
+    np.minimum.at(lowest, owner, heights)
+    np.maximum.at(highest, owner, heights)
+    return lowest, highest
 
 
 def _pixel_outline(

@@ -71,8 +71,8 @@ def named_ground(plan: Plan, names: str) -> Geometry:
 class StreetLand:
     """The land that is open to streets, and the gradient that they keep.
 
-    Closed to them are existing buildings, the features named by ``keep off``, the cells of
-    ``barred``, and fixed cells other than those of streets, roads and streams.
+    Closed to them are existing buildings and motorways, the features named by ``keep off``, the
+    cells of ``barred``, and fixed cells other than those of streets, roads and streams.
     """
 
     def __init__(self, plan: Plan, settings: StreetSettings, barred: Mask | None = None) -> None:
@@ -90,6 +90,7 @@ class StreetLand:
             self.barred |= barred
         self.roads, approach = existing_roads(site, settings.street_width)
         kept = [named_ground(plan, settings.keep_off)]
+        kept += list(site.context.kept_from_streets)
         kept += [item.geometry for item in site.of_kind("building")]
         closed = list(shapely.buffer(kept, settings.street_width / 2, quad_segs=2))
         if self.barred.any():

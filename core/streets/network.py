@@ -13,6 +13,7 @@ from ..scheme.plan import Plan
 from .graph import Spot, StreetGraph
 from .ground import StreetLand, StreetSettings, street_use
 from .lines import chainage, divided, point_at, street_cells, stretch, unit
+from .roads import road_classes
 from .router import Router
 
 _NARROWEST = float(np.cos(np.radians(25)))
@@ -45,13 +46,14 @@ class Network(StreetGraph):
         """Take in the site's roads, with a node every ``spacing`` m, unless a stage has already."""
         if any(existing for *_, existing in self.graph.edges(data="existing")):
             return
-        for points, width in self.ground.roads:
+        roads = self.ground.roads
+        for (points, width), name in zip(roads, road_classes(self.plan.site, roads)):
             path = self.ground.terrain.lift(self.ground.stations(points))
             length = chainage(path)[-1]
             marks = np.linspace(0, length, max(1, round(length / spacing)) + 1)
             for piece in (stretch(path, *ends) for ends in zip(marks, marks[1:])):
                 one, other = (self.node_at(Spot(piece[end])) for end in (0, -1))
-                self.add_segment(one, other, piece, width=width, existing=True)
+                self.add_segment(one, other, piece, width=width, existing=True, street_class=name)
                 self._claim(piece, width)
 
     def seed(self, point: Floats) -> int:

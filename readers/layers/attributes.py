@@ -16,6 +16,7 @@ from ...core.settings.values import is_blank, to_number
 from ...core.settings.words import choose, fold, match, tidy
 from ..formats.drawing import Drawing, DrawingLayer, attribute_names
 from .bands import band_contours
+from .lengths import metres
 from .outlines import areas_of, layer_area
 
 LAYER = "layer"
@@ -26,6 +27,7 @@ _HEIGHTS = re.compile(
 )
 _NOT_HEIGHTS = re.compile(r".*(id|len|leng|length|area|index|code|type|class|interval)")
 _OF_BUILDINGS = re.compile(r"height|level|h(ö|oe|o)he|hoogte|altura|roof")
+_HAS_UNIT = re.compile(r"""\d ?(m|met(re|er)s?|ft|feet|['"′″])\.?$""", re.IGNORECASE)
 _GIS = ("GeoJSON", "Shapefile", "GeoPackage")
 
 
@@ -105,7 +107,8 @@ def _height_attribute(drawing: Drawing, layers: Sequence[DrawingLayer]) -> str:
 def attribute_values(layers: Sequence[DrawingLayer], attribute: str, points: Floats) -> np.ndarray:
     """The attribute of the smallest area that holds each point.
 
-    Numbers, with NaN for none, if all the values are numbers; else text, which is empty for none.
+    Numbers, with NaN for none, if all the values are numbers or lengths such as 72', which are
+    given in metres; else text, which is empty for none.
     """
     known = attribute_names(layers)
     name = choose(attribute, known if match(LAYER, known) else [*known, LAYER], "an attribute")
@@ -127,6 +130,8 @@ def attribute_values(layers: Sequence[DrawingLayer], attribute: str, points: Flo
     owner[point[order]] = area[order]
     texts = ["" if _is_missing(value) else tidy(value) for value in values] + [""]
     numbers = np.array([_number(text) for text in texts])
+    lengths = np.where(np.isnan(numbers), list(map(metres, texts)), numbers)
+    numbers = np.where([bool(_HAS_UNIT.search(text)) for text in texts], lengths, numbers)
     is_code = any(re.match(r"0\d", text) for text in texts)
     if not is_code and (np.isfinite(numbers) == np.array(list(map(bool, texts)))).all():
         return numbers[owner]

@@ -69,7 +69,7 @@ SITE = {
 }
 FILES = {_TERRAIN: _write_terrain, _DRAWING: lambda path: write_drawing(path, _layers())}
 FEATURES = (
-    FeatureRow("hamlet", _DRAWING, "HAMLET", "building", use="residential"),
+    FeatureRow("hamlet", _DRAWING, "HAMLET", "building", use="residential", height="6 m"),
     FeatureRow("road", _DRAWING, "ROAD", "road", 6.0, "access"),
     FeatureRow("stream", _DRAWING, "STREAM", "stream", 3.0),
     FeatureRow("bush", _DRAWING, "BUSH", "vegetation"),

@@ -18,6 +18,7 @@ from ...core.scheme.plots import Plots
 from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
 from ...core.site.context import Context
+from ...core.site.existing import DrawnBuildings, ExistingRoads
 from ...core.site.site import Coordinates, Feature, Site
 from ...core.site.terrain import Terrain
 from ...core.stage import registered_sheets
@@ -28,6 +29,8 @@ SAVED_TYPES: dict[str, type] = {
     "Cluster": Cluster,
     "Context": Context,
     "Coordinates": Coordinates,
+    "DrawnBuildings": DrawnBuildings,
+    "ExistingRoads": ExistingRoads,
     "Feature": Feature,
     "FinishedGround": FinishedGround,
     "NeighbourTest": NeighbourTest,

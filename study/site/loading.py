@@ -16,6 +16,7 @@ from ...core.progress import Progress, silent
 from ...core.site.site import DEFAULT_LATITUDE, Feature, Site
 from ...core.site.terrain import Terrain
 from ...core.site.tessellation import Tessellation
+from ...core.site.town import in_town, town_window
 from ...meshes.analysis import analyse
 from ...meshes.cells.kinds import make_cells
 from ...meshes.cells.own_cells import covered_ground, own_cells
@@ -33,7 +34,7 @@ from ..paths import located
 from .features import check_names, check_near, read_feature, read_values
 from .inputs import Input, open_inputs, requests
 from .settings import FeatureRow, SiteSettings
-from .words import area_text, box_of, feature_text, hectares, site_lines, values_text
+from .words import area_text, box_of, hectares, site_lines, values_text
 
 _SMALLEST_SITE = 1.0
 """In m²."""
@@ -128,7 +129,7 @@ class SiteLoader:
             one for one in (settings.latitude, frame.latitude, DEFAULT_LATITUDE) if one is not None
         )
         terrain = terrain or Terrain.flat(boundary)
-        self.site = site = Site(
+        site = Site(
             terrain,
             boundary,
             features,
@@ -137,6 +138,7 @@ class SiteLoader:
             frame.coordinates,
             sun_date=(settings.sun_month, settings.sun_day),
         )
+        self.site = site = in_town(site)
         self._findings["site"] = site_lines(site, frame.system_name)
 
         progress("making cells", 0, 0)
@@ -197,6 +199,7 @@ class SiteLoader:
         elsewhere = other and other.source is not item.source and within is not None
         if other and elsewhere and not overlap(item.source.box_by(placement), box_of(within)):
             raise no_overlap_error(other.source, item.source)
+        within = within and self._with_neighbours(within)
         if isinstance(file, Raster):
             terrain, used = raster_terrain(file, placement, within), []
             made_of = f"{file.shape[1]:,} × {file.shape[0]:,} pixels; {item.extent}"
@@ -208,6 +211,16 @@ class SiteLoader:
         if (slope := _median_slope(terrain)) > 1:
             file.warn(f"Half its ground is steeper than {slope:.0%}. Check 'height units'.")
         return terrain
+
+    def _with_neighbours(self, boundary: Geometry) -> Geometry:
+        """The site, with the ground on which the existing buildings round it stand."""
+        boxes = [
+            shapely.box(*item.source.box_by(item.source.placement).ravel())
+            for item in self._inputs.values()
+            if item.request.row and item.request.row.kind == "building"
+        ]
+        town = shapely.union_all(boxes) & town_window(boundary)
+        return boundary if town.is_empty or boundary.envelope.covers(town) else boundary | town
 
     def _on_terrain(
         self,
@@ -246,12 +259,11 @@ class SiteLoader:
     def _features(self, boundary: Geometry | None) -> tuple[Feature, ...]:
         features, site = [], self._outline_input() or self._inputs.get("terrain")
         for role, item in self._inputs.items():
-            if (row := item.request.row) and not row.gives_values:
+            if (row := item.request.row) and row.gives_shapes:
                 with self._audit.at(item.path):
-                    features.append(feature := read_feature(item, row))
-                    self._findings[role] = item.described(
-                        feature_text(feature.geometry), item.chosen
-                    )
+                    feature, finding = read_feature(item, row, boundary)
+                    features.append(feature)
+                    self._findings[role] = item.described(finding, item.chosen)
                     if boundary is not None:
                         check_near(item, feature.geometry, boundary, site)
         return tuple(features)
@@ -263,7 +275,10 @@ class SiteLoader:
                 with self._audit.at(row.source or item.path):
                     conditions[row.name], known = read_values(item, row, cells)
                     finding = values_text(conditions[row.name][known])
-                    self._findings[role] = item.described(finding, item.chosen)
+                    if row.gives_shapes:
+                        self._findings[role].insert(2, f"  '{row.attribute}': {finding}")
+                    else:
+                        self._findings[role] = item.described(finding, item.chosen)
         return conditions
 
     def _check_size(self, boundary: Geometry) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ...core.errors import InputError, placed
 from ...core.settings.declaration import required, setting
+from ...core.site.existing import CLEARANCE
 from ...core.site.site import FEATURE_KINDS
 from ...meshes.cells.kinds import CELL_KINDS
 from ...readers.formats.points import POINT_ORDERS
@@ -103,7 +104,7 @@ class FeatureRow:
     kind: str = setting("other", "Streets start from roads.", choices=FEATURE_KINDS)
     width: float = setting(
         0.0,
-        "Of a line. Buildings keep off a road or a stream.",
+        "Of a line that has none of its own. Buildings keep off a road or a stream.",
         unit="m",
         low=0,
         high=1000,
@@ -111,6 +112,20 @@ class FeatureRow:
     use: str = setting("", "Fixes its cells to this use. Empty leaves them free.", kind="use")
     attribute: str = setting(
         "", "An attribute of its areas, or 'layer'. Its value is then the condition NAME."
+    )
+    height: str = setting(
+        "",
+        "Of buildings that have none of their own, such as 12 m; or the attribute that holds it.",
+    )
+    demolished: bool = setting(
+        False, "Yes clears its buildings, or its drives and footways, from the site."
+    )
+    clearance: float = setting(
+        CLEARANCE,
+        "From its buildings to a new one. 0 allows party walls.",
+        unit="m",
+        low=0,
+        high=100,
     )
     source: str = field(default="", compare=False)
 
@@ -120,6 +135,12 @@ class FeatureRow:
         return bool(self.attribute) or self.file.lower().endswith(_RASTER_ENDINGS)
 
     @property
+    def gives_shapes(self) -> bool:
+        """Buildings and roads stand there, whatever values they also give."""
+        is_raster = self.file.lower().endswith(_RASTER_ENDINGS)
+        return not self.gives_values or (self.kind in ("building", "road") and not is_raster)
+
+    @property
     def conditions(self) -> tuple[str, ...]:
         """The names of the conditions that it gives."""
-        return (self.name if self.gives_values else f"distance to {self.name}",)
+        return (self.name,) * self.gives_values + (f"distance to {self.name}",) * self.gives_shapes

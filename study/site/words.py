@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
 from ...core.arrays import Floats
 from ...core.geometry.shapes import Geometry, parts
+from ...core.site.existing import ROAD_KINDS, DrawnBuildings, ExistingRoads
 from ...core.site.site import Site
 from ...meshes.outlines import within_area
 from ...readers.georeference.placement import box_text, size_text
@@ -33,13 +36,16 @@ def area_text(area: Geometry) -> str:
 
 def feature_text(geometry: Geometry) -> str:
     points, length = len(parts(geometry, 0)), shapely.length(parts(geometry, 1)).sum()
-    words = [_counted(points, "point")] * bool(points) + [f"{length:,.0f} m of line"] * bool(length)
+    words = [_counted(points, "point")] * bool(points)
+    words += [f"{length:,.0f} m of line"] * bool(length >= 0.5)
     if geometry.area:
         words.append(area_text(shapely.multipolygons(parts(geometry, 2))))
     return ", ".join(words)
 
 
 def values_text(values: np.ndarray) -> str:
+    if not len(values):
+        return "none"
     if values.dtype.kind != "U":
         return f"numbers from {values.min():g} to {values.max():g}"
     words = np.unique(values).tolist()
@@ -58,4 +64,39 @@ def site_lines(site: Site, system_name: str) -> list[str]:
         f"Site: {area_text(site.boundary)}, {size_text(box)}, {ground}",
         f"  {box_text(box, coordinates.metres_per_unit)}, in {coordinates.unit}",
         f"  {system_name or 'no coordinate system'}; latitude {site.latitude:.1f}°",
+        *town_lines(site),
     ]
+
+
+def _span(values: Floats) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.3g}" for value in (values.min(), values.max())))
+
+
+def buildings_text(buildings: DrawnBuildings, sources: Counter[str]) -> str:
+    how = ", ".join(f"{count:,} {source}" for source, count in sources.most_common())
+    return f"{_counted(len(buildings), 'building')}, {_span(buildings.heights)} m high ({how})"
+
+
+def roads_text(roads: ExistingRoads) -> str:
+    words = []
+    for kind in ROAD_KINDS:
+        if len(own := roads[roads.are(kind)]):
+            wide = f", {_span(own.widths)} m wide" * bool(own.widths.all())
+            named = ", ".join(name for name in np.unique(own.classes) if name not in ("", kind))
+            length = shapely.length(own.lines).sum()
+            words.append(f"{length:,.0f} m of {kind}{wide}" + f" ({named})" * bool(named))
+    return "; ".join(words)
+
+
+def town_lines(site: Site) -> list[str]:
+    context = site.context
+    on_site = int(shapely.intersects(shapely.centroid(context.footprints), site.boundary).sum())
+    words = []
+    if len(context):
+        words.append(
+            f"{_counted(len(context), 'context building')}, {_span(context.heights)} m high, "
+            f"of which {on_site:,} on the site"
+        )
+    if context.demolished is not None:
+        words.append(f"{_counted(len(context.demolished), 'building')} demolished")
+    return [f"  {'; '.join(words)}"] * bool(words)
