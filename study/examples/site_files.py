@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...core.geometry.shapes import Geometry, parts
+from ...core.geometry.triangles import Triangles
 from ...core.site.terrain import Terrain
+
+_GREY = 8
+"""In AutoCAD's colour index."""
 
 
 def write_grid(path: Path, terrain: Terrain) -> None:
@@ -21,8 +25,12 @@ def write_grid(path: Path, terrain: Terrain) -> None:
     np.savetxt(path, terrain.heights[::-1], fmt="%.2f", header=header, comments="")
 
 
-def write_drawing(path: Path, layers: Mapping[str, Geometry]) -> None:
-    """An example's points, lines and outlines, as a DXF in metres."""
+def write_drawing(
+    path: Path,
+    layers: Mapping[str, Geometry],
+    solids: Mapping[str, Sequence[Triangles]] | None = None,
+) -> None:
+    """An example's points, lines, outlines and solids, as a DXF in metres."""
     from ezdxf.filemanagement import new
 
     drawing = new()
@@ -37,4 +45,9 @@ def write_drawing(path: Path, layers: Mapping[str, Geometry]) -> None:
         for polygon in parts(geometry, 2):
             for ring in (polygon.exterior, *polygon.interiors):
                 space.add_lwpolyline(ring.coords[:-1], "xy", close=True, dxfattribs=on_layer)
+    for name, meshes in (solids or {}).items():
+        drawing.layers.add(name, color=_GREY)
+        for mesh in meshes:
+            with space.add_mesh(dxfattribs={"layer": name}).edit_data() as data:
+                data.vertices, data.faces = mesh.vertices.round(3).tolist(), mesh.faces.tolist()
     drawing.saveas(path)

@@ -1,0 +1,179 @@
+"""The straight streets that could cut a block in two, and what each would cost."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Mask, runs
+from ...geometry.shapes import Geometry
+from .outlook import ROAD_GAP, Outlook, Points, Sighting, as_xy, direction, skew
+from .settings import BlockSettings
+
+SAME_JUNCTION = 1.0
+"""In metres. Streets that end this near to each other make one junction."""
+STUB = 1.6
+"""In edge depths. A dead end that is no longer only crosses the row along the boundary."""
+_STARTS_A_BLOCK = 20
+"""How many starting points are tried along a block's length of street."""
+_STATIONS = np.array([0.12, 0.3, 0.5, 0.7, 0.88])
+"""The shares of a street's length at which the depth of the land beside it is read."""
+_THINNEST_BLOCK, _THINNEST_EDGE = 0.66, 0.8
+"""Shares of the block size and of the edge depth, under which buildings have no room."""
+_GRAINS = 4
+"""How many of a block's longest sides lend their direction to a new street."""
+_SQUARE_DEPTHS, _LONGEST_SQUARE = (0.85, 1.2), 1.35
+"""The depths that will do for the square, as shares of the ideal, and its length in blocks."""
+_MISFIT_COST, _THIN_COST, _SKEW_COST, _WEDGE_COST, _DEAD_END_COST = 4.0, 3.0, 0.3, 0.35, 0.12
+"""Of depths that give no whole blocks, of land too thin to build on, of a junction at the least
+angle, of a street at 45° to its neighbours, and of one that stops at the boundary."""
+_GATE_GAIN, _CROSSROADS_GAIN, _IN_LINE_GAIN = 0.55, 0.25, 0.15
+"""For an end opposite an existing junction, or opposite a new one, and for carrying a street
+straight on. They outweigh a block that is a third too large or too small."""
+_WIDEST_WEDGE = 20.0
+"""In degrees. Two sides that differ by more are simply not parallel."""
+
+
+class Junctions(NamedTuple):
+    """A row for each street that leaves a junction or a dead end."""
+
+    points: Points
+    headings: Points
+    existing: Mask
+
+
+class Cuts(NamedTuple):
+    """A row for each street that is possible."""
+
+    start: Points
+    end: Points
+    through: Mask
+    """Whether it ends on a street, and not at the boundary."""
+    cost: Floats
+    roomy: Mask
+    """Whether it leaves room to build on both sides."""
+    square: Points
+    """The middle of the square that it would cut off, or NaN."""
+
+
+def possible_cuts(
+    block: Geometry,
+    outlook: Outlook,
+    junctions: Junctions,
+    settings: BlockSettings,
+    square_area: float,
+    first: bool = False,
+) -> Cuts:
+    """Streets that leave a street near square. The ``first`` may start from the boundary.
+
+    One may cut off a square of ``square_area``, if that is not 0.
+    """
+    start, heading, leaves = _starts(outlook, junctions, settings, first)
+    ahead = outlook.look(start, heading)
+    end, most_skew = start + heading * ahead.distance, 90 - settings.least_angle
+    arrives = ahead.skew * ahead.is_street
+    inner = shapely.buffer(block, -SAME_JUNCTION)
+    shapely.prepare(inner)
+    keep = (leaves <= most_skew) & (arrives <= most_skew)
+    keep &= ahead.distance > np.where(
+        ahead.is_street, settings.junction_spacing, STUB * settings.edge_depth
+    )
+    for along in (np.minimum(ROAD_GAP + SAME_JUNCTION, ahead.distance / 2), ahead.distance / 2):
+        keep &= shapely.contains_xy(inner, *as_xy(start + heading * along).T)
+    start, end, heading, through = start[keep], end[keep], heading[keep], ahead.is_street[keep]
+    cost = _SKEW_COST * (leaves**2 + arrives**2)[keep] / most_skew**2 + _DEAD_END_COST * ~through
+    cost += _junction_cost(start, heading, junctions, settings)
+    cost += np.where(through, _junction_cost(end, -heading, junctions, settings), 0.0)
+    keep = np.isfinite(cost)
+    start, end, heading, through, cost = (a[keep] for a in (start, end, heading, through, cost))
+
+    beside = _beside(outlook, start, end)
+    misfit, thin = _misfits(beside, settings)
+    length, depth = np.abs(end - start), beside.distance.mean(axis=2)
+    width = settings.street_width
+    ideal = np.maximum(square_area / np.maximum(length - width, 1), length / 3) + width
+    low, high = (share * ideal[:, None, None] for share in _SQUARE_DEPTHS)
+    is_square = (beside.is_street & (beside.distance > low) & (beside.distance < high)).all(axis=2)
+    is_square &= (through & (length < _LONGEST_SQUARE * settings.block_size))[:, None]
+    is_square &= ~thin.any(axis=2)[:, ::-1] & (square_area > 0)
+    is_square[:, 1] &= ~is_square[:, 0]
+    misfit[is_square], thin[is_square] = 0.0, False
+    aside = (is_square * depth / 2) @ np.array([1j, -1j]) * heading
+    wedge = np.minimum(beside.skew / _WIDEST_WEDGE, 1)
+    cost += (_MISFIT_COST * misfit + _THIN_COST * thin + _WEDGE_COST * wedge).mean(axis=(1, 2))
+    square = np.where(is_square.any(axis=1), (start + end) / 2 + aside, np.nan)
+    return Cuts(start, end, through, cost, thin.sum(axis=(1, 2)) <= 1, square)
+
+
+def _starts(
+    outlook: Outlook, junctions: Junctions, settings: BlockSettings, first: bool
+) -> tuple[Points, Points, Floats]:
+    """Points and headings to try, and how far each is from square to the street that it leaves."""
+    sides = outlook.boundary if first else outlook.streets
+    spans = sides[:, 1] - sides[:, 0]
+    counts = np.ceil(np.abs(spans) * _STARTS_A_BLOCK / settings.block_size).astype(np.int64)
+    side, place = runs(counts)
+    points = sides[side, 0] + spans[side] * (place + 0.5) / counts[side]
+    along = direction(spans)[side]
+    if not first and len(points) and len(junctions.points):
+        gates = np.unique(junctions.points)
+        nearest = np.abs(gates[:, None] - points).argmin(axis=1)
+        points, along = np.append(points, gates), np.append(along, along[nearest])
+    every = np.diff(np.concatenate(outlook), axis=1).ravel()
+    grains = direction(every[np.argsort(-np.abs(every), kind="stable")[:_GRAINS]])
+    grains = np.unique(np.round(np.outer(grains, [1, 1j, -1, -1j]), 9))
+    headings = np.column_stack([1j * along, -1j * along, np.tile(grains, (len(along), 1))])
+    leaves = skew(headings, along[:, None])
+    tried = first | (leaves <= 90 - settings.least_angle)
+    tried[:, 2:] &= leaves[:, 2:] > 1e-3
+    found = [(points[tried.nonzero()[0]], headings[tried], leaves[tried] * (not first))]
+    if not first:
+        # Straight on from each street, and from one junction to another. The caller checks their
+        # angles with the streets that are there.
+        found.append((junctions.points, -junctions.headings, np.zeros(len(junctions.points))))
+        gates = np.unique(junctions.points)
+        one, other = np.nonzero(np.abs(gates[:, None] - gates) > settings.junction_spacing)
+        across = direction(gates[other] - gates[one])
+        own = junctions.points == gates[one, None]
+        off_square = skew(across[:, None], junctions.headings)
+        off_square = np.where(own, np.minimum(off_square, 90 - off_square), 0.0)
+        found.append((gates[one], across, off_square.max(axis=1, initial=0.0)))
+    start, heading, off_square = map(np.concatenate, zip(*found))
+    return start, heading, off_square
+
+
+def _junction_cost(
+    ends: Points, headings: Points, junctions: Junctions, settings: BlockSettings
+) -> Floats:
+    """A gain for meeting a junction; infinite for missing one narrowly, or for a sharp fork."""
+    gaps = np.abs(ends[:, None] - junctions.points)
+    meets, cosine = gaps < SAME_JUNCTION, np.real(headings[:, None] * np.conj(junctions.headings))
+    gains = np.where(junctions.existing, _GATE_GAIN, _CROSSROADS_GAIN)
+    gains = gains + _IN_LINE_GAIN * (cosine < -np.cos(np.radians(1)))
+    staggered = (gaps < settings.junction_spacing).any(axis=1) & ~meets.any(axis=1)
+    sharp = (meets & (cosine > np.cos(np.radians(settings.least_angle)))).any(axis=1)
+    return np.where(staggered | sharp, np.inf, -(gains * meets).max(axis=1, initial=0.0))
+
+
+def _beside(outlook: Outlook, start: Points, end: Points) -> Sighting:
+    """What lies to each side of some streets: arrays by street, left and right, and station."""
+    stations = start[:, None, None] + (end - start)[:, None, None] * _STATIONS
+    sideways = direction(end - start)[:, None, None] * np.array([[1j], [-1j]])
+    origins, headings = np.broadcast_arrays(stations, sideways)
+    distance, is_street, off_square = outlook.look(origins.ravel(), headings.ravel())
+    shape = origins.shape
+    return Sighting(distance.reshape(shape), is_street.reshape(shape), off_square.reshape(shape))
+
+
+def _misfits(beside: Sighting, settings: BlockSettings) -> tuple[Floats, Mask]:
+    """How badly each depth divides into whole blocks and an edge row, and if it is too thin."""
+    size, edge = settings.block_size, settings.edge_depth
+    depth = np.maximum(beside.distance, 1.0)
+    blocks = np.maximum(depth - edge * ~beside.is_street, 1.0) / size
+    fewer, more = np.maximum(np.floor(blocks), 1), np.ceil(blocks)
+    misfit = np.minimum(np.log(blocks / fewer) ** 2, np.log(blocks / more) ** 2)
+    misfit = np.where(beside.is_street, misfit, np.minimum(misfit, np.log(depth / edge) ** 2))
+    thin = depth < np.where(beside.is_street, _THINNEST_BLOCK * size, _THINNEST_EDGE * edge)
+    return np.minimum(misfit, np.log(2) ** 2), thin

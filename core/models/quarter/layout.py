@@ -1,0 +1,171 @@
+"""Dividing a plot into blocks: cut it by the best straight street, and then each piece again."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...geometry.shapes import Geometry
+from .cuts import SAME_JUNCTION, STUB, Cuts, Junctions, possible_cuts
+from .outlook import ROAD_GAP, Points, as_lines, as_xy, direction
+from .plot import UrbanPlot, divide, overshooting
+from .settings import BlockSettings
+from .square import choose_square, wanted_area
+
+_SIZE_SPREAD = 0.1
+"""The block size of a layout differs by chance from the one asked for, by up to this share."""
+_CHANCE, _CHANCE_BY_DIRECTION = 0.04, 0.15
+"""Added to the costs of single cuts, and of all that run one way, so that layouts differ."""
+_REACH = 0.55
+"""In blocks. Land further from a street is idle: it is more than the middle of a court."""
+_WORTH_SERVING = 6.0
+"""A street that leaves thin land or a dead end must bring so many m² of idle land within reach,
+for each metre of its length."""
+_SQUARE_GAIN, _FURTHEST_SQUARE = 1.2, 0.6
+"""For a cut that leaves a square at the plot's middle. It falls to 0 at this share of the way to
+the plot's edge, and no square is cut beyond."""
+_MOST_TRIED = 60
+"""The cuts of a block that are tried against the ground before it is left whole."""
+_IDLE_COST, _DEAD_END_COST, _GATE_GAIN = 8.0, 1.5, 0.15
+"""Of a layout: for all its land idle, for all its streets dead ends, and for each existing junction
+that it meets. The mean cost of its cuts, and that of its square, are added."""
+_END_SHORT = 0.5
+"""In edge depths. A dead end stops so far from the boundary, which leaves room to turn."""
+
+
+class Layout:
+    """One way to divide a plot."""
+
+    def __init__(
+        self, plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator
+    ) -> None:
+        size = settings.block_size * (1 + _SIZE_SPREAD * random.uniform(-1, 1))
+        self.plot, self.settings, self.random = plot, replace(settings, block_size=size), random
+        self.streets: Points = np.empty((0, 2), dtype=complex)
+        """The start and end of each. A street starts on one that comes before it, or on a road."""
+        self._outlook, self._junctions = plot.outlook, plot.junctions
+        self._to_street = plot.to_roads
+        self._reach = max(_REACH * settings.block_size, STUB * settings.edge_depth)
+        self._square_area = wanted_area(plot, settings)
+        self._square_at: complex | None = None
+        self._loose: list[tuple[int, int]] = []
+        self._costs: list[float] = []
+        blocks = list(plot.blocks)
+        while blocks:
+            # The middle is cut first, so that the square has the first choice of place.
+            middle = shapely.points(as_xy(np.array(plot.middle)))
+            blocks += self._cut(blocks.pop(int(shapely.distance(blocks, middle).argmin())))
+        dead_ends = self._trim()
+        self.square, square_cost = choose_square(plot, self.streets, settings, self._square_at)
+        self.cost: float = square_cost + _IDLE_COST * self.idle_share
+        if len(self.streets):
+            lengths = np.abs(np.diff(self.streets)).ravel()
+            gates = np.abs(np.unique(plot.junctions.points)[:, None] - self.streets.ravel())
+            self.cost += (lengths @ self._costs + _DEAD_END_COST * dead_ends) / lengths.sum()
+            self.cost -= _GATE_GAIN * (gates < SAME_JUNCTION).any(axis=1).sum()
+
+    @property
+    def idle_share(self) -> float:
+        """Of the plot's open land, that which is out of reach of a street."""
+        return float((self._to_street > self._reach).sum() / max(len(self._to_street), 1))
+
+    def _cut(self, block: Geometry) -> list[Geometry]:
+        """Add the best street through a block. Returns its pieces, or none if it stays whole."""
+        outlook = self._outlook.near(block)
+        near = shapely.distance(shapely.points(as_xy(self._junctions.points)), block)
+        near = near <= max(ROAD_GAP, self.settings.junction_spacing)
+        junctions = Junctions(*(values[near] for values in self._junctions))
+        # With no way in from a road, the first street starts at the boundary.
+        for first in (False, True)[: 1 if len(self.streets) else 2]:
+            if first and (self.plot.to_roads < ROAD_GAP).any():
+                break
+            cuts = possible_cuts(block, outlook, junctions, self.settings, self._square_area, first)
+            if (best := self._best(cuts, first)) is not None:
+                self._add(cuts, best, first)
+                return divide(block, overshooting(self.streets[-1:]))
+        return []
+
+    def _best(self, cuts: Cuts, first: bool) -> int | None:
+        plot, lengths = self.plot, np.abs(cuts.end - cuts.start)
+        turn = 2 * np.angle(cuts.end - cuts.start) + self.random.uniform(0, 2 * np.pi)
+        cost = cuts.cost + _CHANCE * self.random.standard_normal(len(turn))
+        cost += _CHANCE_BY_DIRECTION * np.cos(turn)
+        off_centre = np.abs(cuts.square - plot.middle) / np.sqrt(plot.outline.area / np.pi)
+        cost -= _SQUARE_GAIN * np.nan_to_num(1 - off_centre / _FURTHEST_SQUARE)
+        worthwhile = cuts.roomy & cuts.through
+        idle = plot.samples[self._to_street > self._reach]
+        if len(idle) and not worthwhile.all():
+            along = _distances(cuts.start, cuts.end, shapely.get_coordinates(idle))
+            served = (along <= self._reach).sum(axis=1) * plot.outline.area / len(plot.samples)
+            worthwhile |= served > _WORTH_SERVING * lengths * np.where(cuts.roomy, 1, 2)
+        worthwhile &= ~(off_centre > _FURTHEST_SQUARE)
+        worthwhile &= plot.has_room_for_junction(cuts.end) | ~cuts.through
+        worthwhile &= plot.has_room_for_junction(cuts.start) | first
+        order = np.flatnonzero(worthwhile)
+        order = order[np.argsort(cost[order], kind="stable")]
+        shapely.prepare(plot.ground.land)
+        inset = direction(cuts.end - cuts.start)[order] * SAME_JUNCTION
+        lines = as_lines(np.column_stack([cuts.start[order] + inset, cuts.end[order] - inset]))
+        order = order[shapely.covers(plot.ground.land, lines)][:_MOST_TRIED]
+        allowed = (n for n in order.tolist() if plot.allows(cuts.start[n], cuts.end[n]))
+        return next(allowed, None)
+
+    def _add(self, cuts: Cuts, index: int, first: bool) -> None:
+        street = np.array([cuts.start[index], cuts.end[index]])
+        joined = np.array([not first, cuts.through[index]])
+        self._loose += [(len(self.streets), end) for end in np.flatnonzero(~joined).tolist()]
+        points, headings, existing = self._junctions
+        for end in np.flatnonzero(joined):
+            if (same := np.abs(points - street[end]) < SAME_JUNCTION).any():
+                street[end] = points[same][0]
+        self._junctions = Junctions(
+            np.append(points, street[joined]),
+            np.append(headings, direction(street[::-1] - street)[joined]),
+            np.append(existing, np.zeros(joined.sum(), dtype=bool)),
+        )
+        self.streets = np.vstack([self.streets, street])
+        self._outlook = self._outlook._replace(streets=np.vstack([self._outlook.streets, street]))
+        to_new = _distances(street[:1], street[1:], shapely.get_coordinates(self.plot.samples))
+        self._to_street = np.minimum(self._to_street, to_new[0])
+        self._costs.append(float(cuts.cost[index]))
+        if np.isfinite(cuts.square[index]):
+            self._square_area, self._square_at = 0.0, complex(cuts.square[index])
+
+    def _trim(self) -> float:
+        """Shorten the streets that run out to the boundary. Returns the length of the dead ends.
+
+        Beyond a crossroads a stub is cut off. At a corner it stays, so that no street has to bend.
+        With no road at all, the first street is the way in.
+        """
+        edge, dead_ends, ends = self.settings.edge_depth, 0.0, as_xy(self.streets.ravel())
+        for number, end in self._loose:
+            tip, root = self.streets[number, [end, 1 - end]]
+            on_it = _distances(np.array([root]), np.array([tip]), ends)[0] < SAME_JUNCTION
+            on_it[2 * number : 2 * number + 2] = False
+            joins = np.append(self.streets.ravel()[on_it], root)
+            stubs = np.abs(joins - tip)
+            is_crossroads = (stubs[:-1] < stubs.min() + SAME_JUNCTION).sum() > 1
+            if number == 0 and not len(self.plot.all_roads):
+                short = self.settings.street_width / 2
+            elif is_crossroads and stubs.min() <= STUB * edge:
+                self.streets[number, end] = joins[stubs.argmin()]
+                continue
+            else:
+                short = min(_END_SHORT * edge, stubs.min() / 2)
+                dead_ends += max(stubs.min() - edge, 0.0)
+            self.streets[number, end] = tip + short * direction(np.array(root - tip))
+        return dead_ends
+
+
+def best_layout(plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator) -> Layout:
+    layouts = (Layout(plot, settings, random) for _ in range(settings.layouts))
+    return min(layouts, key=lambda layout: layout.cost)
+
+
+def _distances(start: Points, end: Points, xy: Floats) -> Floats:
+    """From each of some straight streets to each of some points."""
+    local = (xy @ np.array([1, 1j]) - start[:, None]) * np.conj(direction(end - start))[:, None]
+    return np.abs(local - np.clip(local.real, 0, np.abs(end - start)[:, None]))

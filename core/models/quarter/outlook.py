@@ -1,0 +1,95 @@
+"""What a straight line meets on a plot: a street, or a boundary with no road behind it.
+
+Points and headings are complex numbers here, so that a quarter turn is a product with 1j.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Mask, Shapes
+from ...geometry.shapes import Geometry
+
+Points = np.ndarray
+"""Complex numbers: x + yj."""
+ROAD_GAP = 22.0
+"""In metres. A boundary fronts a road whose centre line is this near: half of a wide avenue."""
+_OWN_STREET = 1.0
+"""In metres. What a line meets this near to its start is the street that it leaves."""
+_GRAZE = 0.05
+"""In metres. A line that passes this near to the end of a side meets it."""
+
+
+def as_points(xy: Floats) -> Points:
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
+def as_xy(points: Points) -> Floats:
+    return np.stack([np.real(points), np.imag(points)], axis=-1)
+
+
+def as_lines(sides: Points) -> Shapes:
+    """From an array with a row a side: its start and its end."""
+    return shapely.linestrings(as_xy(sides)) if len(sides) else np.empty(0, dtype=object)
+
+
+def direction(vectors: Points) -> Points:
+    return vectors / np.maximum(np.abs(vectors), 1e-12)
+
+
+def skew(one: Points, other: Points) -> Floats:
+    """How far two headings are from square to each other, in degrees."""
+    return np.degrees(np.arcsin(np.minimum(np.abs(np.real(one * np.conj(other))), 1)))
+
+
+class Sighting(NamedTuple):
+    """What each of some lines meets first."""
+
+    distance: Floats
+    is_street: Mask
+    skew: Floats
+    """How far from square it meets it, in degrees."""
+
+
+class Outlook(NamedTuple):
+    """Straight pieces of streets and of the boundary, each a row of its start and its end."""
+
+    streets: Points
+    boundary: Points
+    """The plot lies to the left of each."""
+
+    def near(self, block: Geometry) -> Outlook:
+        """The pieces that a line within a block can meet."""
+        streets, boundary = (shapely.distance(as_lines(sides), block) for sides in self)
+        return Outlook(self.streets[streets <= ROAD_GAP], self.boundary[boundary <= ROAD_GAP])
+
+    def look(self, origins: Points, headings: Points) -> Sighting:
+        to_street, street = _first_met(origins, headings, self.streets, leaving=False)
+        to_boundary, boundary = _first_met(origins, headings, self.boundary, leaving=True)
+        is_street = np.isfinite(to_street) & (to_street <= to_boundary + ROAD_GAP)
+        return Sighting(
+            np.where(is_street, to_street, np.where(np.isfinite(to_boundary), to_boundary, 0.0)),
+            is_street,
+            skew(headings, np.where(is_street, street, boundary)),
+        )
+
+
+def _first_met(
+    origins: Points, headings: Points, sides: Points, leaving: bool
+) -> tuple[Floats, Points]:
+    """The distance to the first side that each line meets, and that side's direction."""
+    if not len(sides):
+        return np.full(len(origins), np.inf), headings
+    spans = sides[:, 1] - sides[:, 0]
+    along, back = direction(spans), np.conj(headings)[:, None]
+    offset = sides[:, 0] - origins[:, None]
+    sine = np.imag(back * along)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        distance = np.imag(np.conj(offset) * along) / sine
+        place = -np.imag(back * offset) / sine
+    met = (distance > _OWN_STREET) & (place > -_GRAZE) & (place < np.abs(spans) + _GRAZE)
+    distance = np.where(met & ((sine if leaving else np.abs(sine)) > 1e-3), distance, np.inf)
+    return distance.min(axis=1), along[distance.argmin(axis=1)]

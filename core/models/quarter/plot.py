@@ -1,0 +1,93 @@
+"""What a layout starts from: the plot, the streets that are there, and their junctions."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Mask, Shapes
+from ...geometry.shapes import Geometry, line_segments, parts, sides
+from ...streets.lines import point_at
+from ...streets.network import Network
+from .cuts import Junctions
+from .outlook import ROAD_GAP, Outlook, Points, as_lines, as_points, as_xy, direction
+
+_TOLERANCE = 0.4
+"""In metres. Lines are simplified by this much, so that a surveyed side is one straight piece."""
+_ARM = 12.0
+"""In metres. A street's heading from a junction is read over this length."""
+_SAMPLES = 900
+"""About so many points stand for the plot's land."""
+_JUNCTION_ROOM = 1.8
+"""In street widths. A junction keeps so far from a boundary with no road, for its corners."""
+_SCRAP = 50.0
+"""In m². A smaller piece of land between roads is no block."""
+
+
+class UrbanPlot:
+    def __init__(self, network: Network, outline: Geometry) -> None:
+        self.ground, self.outline = network.ground, shapely.simplify(outline, _TOLERANCE)
+        lines = shapely.force_2d(network.plan.segments.lines)
+        self.all_roads: Shapes = lines
+        lines = lines[shapely.distance(lines, outline) <= ROAD_GAP]
+        merged = shapely.line_merge(shapely.multilinestrings(lines)) if len(lines) else lines
+        self.roads: Shapes = shapely.simplify(parts(merged, 1), _TOLERANCE)
+        self.outlook = Outlook(
+            as_points(np.stack(line_segments(self.roads)[:2], axis=1)),
+            as_points(np.stack(sides(parts(self.outline, 2))[:2], axis=1)),
+        )
+        self.junctions = _junctions(network, outline)
+        self.blocks = divide(self.outline, self.roads)
+        self.samples: Shapes = self._samples()
+        """Points spread evenly over the land that is open to streets."""
+        self.to_roads: Floats = np.full(len(self.samples), np.inf)
+        if len(self.roads):
+            self.to_roads = shapely.distance(self.samples, shapely.multilinestrings(self.roads))
+        rim = self.outline.boundary
+        if len(self.roads):
+            rim = rim - shapely.buffer(shapely.multilinestrings(self.roads), ROAD_GAP)
+        self._cramped = shapely.buffer(rim, _JUNCTION_ROOM * network.settings.street_width)
+        shapely.prepare(self._cramped)
+        self.middle = complex(*shapely.get_coordinates(outline.centroid)[0])
+
+    def _samples(self) -> Shapes:
+        west, south, east, north = self.outline.bounds
+        step = np.sqrt(self.outline.area / _SAMPLES)
+        xy = np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step]
+        xy = xy.reshape(2, -1).T
+        return shapely.points(
+            xy[shapely.contains_xy(self.outline, *xy.T) & self.ground.is_open(xy)]
+        )
+
+    def has_room_for_junction(self, points: Points) -> Mask:
+        return ~shapely.contains_xy(self._cramped, points.real, points.imag)
+
+    def allows(self, start: complex, end: complex) -> bool:
+        """Whether a straight street keeps to open land and to the gradient."""
+        inset = _TOLERANCE * direction(np.array(end - start))
+        return self.ground.allows(as_xy(np.array([start + inset, end - inset])))
+
+
+def divide(land: Geometry, lines: Shapes) -> list[Geometry]:
+    """The pieces into which some lines cut land."""
+    faces = parts(shapely.polygonize([shapely.union_all([land.boundary, *lines])]), 2)
+    inside = shapely.contains(land, shapely.point_on_surface(faces))
+    return list(faces[inside & (shapely.area(faces) > _SCRAP)])
+
+
+def overshooting(streets: Points) -> Shapes:
+    """Streets as lines that pass a little beyond their ends, so that they cut what they meet."""
+    beyond = 2 * _TOLERANCE * direction(streets[:, 1] - streets[:, 0])
+    return as_lines(streets + beyond[:, None] * np.array([-1, 1]))
+
+
+def _junctions(network: Network, outline: Geometry) -> Junctions:
+    points, towards = [], []
+    for node, degree in sorted(network.graph.degree):
+        here = network.xyz(node)[:2]
+        if degree != 2 and outline.distance(shapely.points(here)) <= ROAD_GAP:
+            for other in sorted(network.graph.neighbors(node)):
+                points.append(complex(*here))
+                towards.append(complex(*point_at(network.path(node, other), _ARM)[:2]))
+    at, to = np.array(points, dtype=complex), np.array(towards, dtype=complex)
+    return Junctions(at, direction(to - at), np.ones(len(at), dtype=bool))

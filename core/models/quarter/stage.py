@@ -1,0 +1,90 @@
+"""The stage that divides an urban plot into blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import shapely
+
+from ...brief.lines import BriefLine
+from ...geometry.shapes import distances, parts
+from ...streets.stage import REACHABLE, StreetStage
+from ..town.ways import within_brief
+from .layout import best_layout
+from .outlook import as_xy
+from .plot import UrbanPlot
+from .settings import BlockSettings
+from .square import main_street
+
+TO_SQUARE, TO_MAIN_STREET = "distance to square", "distance to main street"
+SQUARE_LAYER = "Square"
+_MUCH_IDLE = 0.15
+"""The designer is warned if more than this share of the plot is out of reach of a street."""
+
+
+class Blocks(StreetStage[BlockSettings]):
+    model = "blocks"
+    summary = (
+        "Straight streets continue those round a plot, and divide it into blocks and a square."
+    )
+    Settings = BlockSettings
+    reads = (BriefLine,)
+    provides: ClassVar[Mapping[str, str]] = {TO_SQUARE: "m", TO_MAIN_STREET: "m", REACHABLE: ""}
+    other_state = ("pending_streets", "idle_share")
+
+    pending_streets: list[list[list[float]]]
+    """The two ends of each street that is drawn, and not yet laid."""
+    idle_share: float
+
+    def prepare(self) -> None:
+        self.settings = within_brief(self.settings, self.rules)
+        super().prepare()
+
+    def start(self) -> None:
+        plan = self.plan
+        self.pending_streets, self.idle_share = [], 0.0
+        for name in (TO_SQUARE, TO_MAIN_STREET):
+            plan.conditions.setdefault(name, np.full(len(plan.cells), np.inf))
+        self.take_roads(np.inf, unite=False)
+        if self.ended:
+            return
+        layout = best_layout(UrbanPlot(self.network, self.outline), self.settings, self.random)
+        self.pending_streets, self.idle_share = as_xy(layout.streets).tolist(), layout.idle_share
+        main = main_street(layout.streets, layout.square, self.settings.street_width)
+        for name, place in ((TO_SQUARE, layout.square), (TO_MAIN_STREET, main)):
+            to_place = distances(plan.cells.centres, place)
+            plan.conditions[name] = np.minimum(plan.conditions[name], to_place)
+        if not layout.square.is_empty:
+            squares = [*plan.outlines.get(SQUARE_LAYER, ()), layout.square]
+            plan.outlines[SQUARE_LAYER] = parts(np.array(squares, dtype=object), 2)
+
+    def step(self) -> None:
+        network = self.network
+        while self.pending_streets:
+            ends = np.array(self.pending_streets.pop(0))
+            joined = not self.frame or any(network.spot(end, network.snap, 0.0) for end in ends)
+            if joined and network.lay(ends):
+                return
+        self.ended = self.ended or "the plot is divided into blocks"
+
+    def finish(self) -> None:
+        super().finish()
+        if self.idle_share > _MUCH_IDLE:
+            self.warn(
+                f"{self.idle_share:.0%} of the plot is far from any street, since no straight one "
+                "can get there. Lower 'least angle' or 'block size', raise 'max street gradient' "
+                "or 'cut and fill', or on a hillside use the model 'terraces'."
+            )
+
+    def figures(self) -> dict[str, Any]:
+        squares = self.plan.outlines.get(SQUARE_LAYER, np.empty(0, dtype=object))
+        return {
+            **super().figures(),
+            "square_m2": round(float(shapely.area(squares).sum()), 1),
+            "far_from_a_street_pct": round(100 * self.idle_share, 1),
+        }
+
+
+MODELS = (Blocks,)

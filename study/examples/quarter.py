@@ -1,0 +1,76 @@
+"""An urban quarter on a plot within a town: blocks, courts and a square, under a brief."""
+
+from __future__ import annotations
+
+from ...core.brief.lines import BriefLine
+from ...core.models.fitness.rows import NEVER, Relation, SitePush
+from ...core.models.quarter.stage import TO_MAIN_STREET, TO_SQUARE
+from ...core.scheme.ranges import Range
+from ...core.scheme.uses import Use
+from .example import Example, ExampleStage
+from .hillside import rose
+from .quarter_site import FEATURES, FILES, SITE
+
+MIXED, FLATS, HOUSES = "mixed use", "flats", "town houses"
+GARDEN, SQUARE, STREET = "garden", "square", "street"
+BUILT = (MIXED, FLATS, HOUSES)
+USES = (
+    Use(MIXED, "#b5553f", "built", 6, 3.1, 0, 90),
+    Use(FLATS, "#e0a370", "built", 4, 3.0, 0, 90),
+    Use(HOUSES, "#f3e2bf", "built", 3, 3.0, 0, 150),
+    Use(GARDEN, "#8fb56e", "open", 0),
+    Use(SQUARE, "#e4d7bd", "open", 0),
+    Use(STREET, "#c9c2b6", "street", 0),
+)
+BRIEF = [
+    BriefLine("target far", 1.5),
+    BriefLine("max coverage", 45),
+    BriefLine("min open space", 25),
+    BriefLine("max height", 26),
+    BriefLine("max street gradient", 8),
+]
+
+
+def _site(test: Range, *pushes: float) -> list[SitePush]:
+    """A row of the Conditions sheet, with a push for each of ``USES``."""
+    return [SitePush(test, use.name, push) for use, push in zip(USES, pushes) if push]
+
+
+CONDITIONS = [
+    # The columns are mixed use, flats, town houses, garden and square.
+    *_site(Range("distance to street", None, 18), 2, 2.6, 2.2, 0, 0),
+    *_site(Range("distance to street", 18), -3, -3, -3, 2, 0),
+    *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),
+    *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
+    *_site(Range(TO_SQUARE, None, 28), 2.5, 0, -2, 0, 0),
+    *_site(Range(TO_SQUARE, 28, 90), 0, 0.4, -0.4, 0, 0),
+    *_site(Range(TO_MAIN_STREET, None, 20), 1.4, 0, -1, 0, 0),
+    *_site(Range("height of neighbours", None, 10), -2, -1, 1.5, 0, 0),
+    *_site(Range("height of neighbours", 15), 0.3, 0.5, -1, 0, 0),
+]
+ROSES = [
+    *rose(GARDEN, FLATS, (0.1, 0.3, 0.1), (0, 0, 0), (-0.1, -0.2, -0.1)),
+    *rose(GARDEN, HOUSES, (0, -0.3, 0), (0, 0, 0), (0.2, 0.4, 0.2)),
+]
+RELATIONS = [
+    *(Relation((use,), (use,), "beside", 0.3) for use in BUILT),
+    Relation((GARDEN,), (GARDEN,), "beside", 0.1),
+]
+STAGES = [
+    ExampleStage("streets", "blocks", {"cut and fill": 1.5}),
+    ExampleStage("uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1}),
+    ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
+]
+
+EXAMPLES = (
+    Example(
+        "quarter",
+        "An urban quarter within a town: streets that continue its own, courts and a square.",
+        SITE,
+        USES,
+        STAGES,
+        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS],
+        FEATURES,
+        FILES,
+    ),
+)
