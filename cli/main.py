@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from ..core.errors import TerracellError
+from ..core.errors import OUT_OF_MEMORY, TerracellError, is_out_of_memory
 from ..core.version import VERSION
 from . import commands
 
@@ -33,7 +33,11 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except TerracellError as error:
             click.echo(str(error), err=True)
-            ctx.exit(USER_MISTAKE)
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
+            click.echo(OUT_OF_MEMORY, err=True)
+        ctx.exit(USER_MISTAKE)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import click
 
+from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.run.result import Result
-from ..study.outputs.writing import write_beside
+from ..study.outputs.writing import check_folder, is_output_name, write_beside
 from ..study.processes import drawing_process
-from ..study.replacing import replacing
 from ..study.saving.saved import SavedRun, check_replaceable, write_saved
 from .shared import PATH, print_result
 
@@ -44,14 +44,15 @@ def carry_on(
 ) -> Result:
     if save:
         check_replaceable(save)
-    with replacing(out):
-        pass  # a folder that cannot be written is reported before the run, not after it
+        if save.parent.resolve() == out.resolve() and is_output_name(save.name):
+            raise InputError(save, "An output has this name.", "Save under another name.")
+    check_folder(out, run.export, run.simulation.start.site.files)
     result = run.simulation.solve(progress, stop_at=stop_at)
     if save:
         write_saved(run, save)
     result = replace(result, title=run.title, notes=notes)
-    write_beside(other, result, out, run.export, progress)
-    return result
+    written = write_beside(other, result, out, run.export, progress)
+    return replace(result, notes=(*notes, *written.warnings))
 
 
 def report(run: SavedRun, result: Result, out: Path, save: Path | None) -> None:

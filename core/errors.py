@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -48,6 +49,18 @@ class InputError(TerracellError, ValueError):
 
 class OutputError(TerracellError, OSError):
     """A file could not be written."""
+
+
+OUT_OF_MEMORY = (
+    "The computer ran out of memory. Raise 'cell size' on the Site sheet: twice the size gives a "
+    "quarter of the cells. Or give a smaller 'boundary'."
+)
+_NO_MEMORY = re.compile("bad.alloc|(cannot|unable to) allocate|(out of|insufficient) memory", re.I)
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Libraries in C and C++ say so in errors of their own."""
+    return isinstance(error, MemoryError) or bool(_NO_MEMORY.search(str(error)))
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from ..core.progress import Progress, silent
 from ..core.scheme.plan import Plan
 from ..core.site.site import Site
 from .paths import study_folder, workbook_path
-from .replacing import replacing
-from .site.loading import LoadedSite, SiteLoader
+from .site.loading import LoadedSite, SiteLoader, site_files
 from .study import started
 from .workbook.reading import Workbook, audit_tables, read_study_tables
+from .written import OutputFolder
 
 PICTURE_NAME = "site-check.png"
 
@@ -30,6 +30,7 @@ class Checked:
     site: Site | None
     understood: tuple[str, ...]
     """What was made of the files that could be read."""
+    inputs: tuple[Path, ...] = ()
 
     def draw(self, folder: Path) -> Path | None:
         """Draw the site into a folder. A picture that cannot be written is only a warning."""
@@ -39,7 +40,7 @@ class Checked:
 
         cells = None if self.ground is None else self.ground.cells
         try:
-            with replacing(folder) as scratch:
+            with OutputFolder(folder, "check").writing() as scratch:
                 draw_site(self.site, cells, scratch / PICTURE_NAME)
         except OutputError as error:
             self.audit.warn(f"The site was not drawn. {error}")
@@ -61,7 +62,8 @@ def check_study(path: Path, settings: Mapping[str, object], progress: Progress =
         with audit.at(path):
             started(book, ground)
         _check_later_stages(book, ground, audit)
-    return Checked(audit, book, ground, loader.site, loader.understood)
+    inputs = tuple(site_files(study_folder(path), book.site, book.features))
+    return Checked(audit, book, ground, loader.site, loader.understood, inputs)
 
 
 def _check_later_stages(book: Workbook, ground: LoadedSite, audit: Audit) -> None:

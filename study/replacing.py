@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..core.errors import OutputError
+from .scratch import scratch_in
 
 
 @contextmanager
-def replacing(folder: Path, stale: Sequence[str] = ()) -> Iterator[Path]:
-    """A scratch folder whose files all move into ``folder`` at the end, or none of them."""
+def replacing(
+    folder: Path, own: Callable[[Path], Sequence[str]] = lambda new: ()
+) -> Iterator[Path]:
+    """A scratch folder whose files all move into ``folder`` at the end, or none of them.
+
+    ``own`` is given the finished scratch folder, and names the files of ``folder`` that may go:
+    each is replaced, or removed if it has no successor. No other file is ever touched.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".terracell-", dir=folder) as scratch:
-            new, old = Path(scratch, "new"), Path(scratch, "old")
-            new.mkdir()
-            old.mkdir()
+        with scratch_in(folder) as (new, old):
             yield new
-            _swap(folder, new, old, list(dict.fromkeys([*sorted(os.listdir(new)), *stale])))
+            going = own(new)
+            coming = [name for name in sorted(os.listdir(new)) if name not in going]
+            if taken := [name for name in coming if os.path.lexists(folder / name)]:
+                raise OutputError(f"{folder / taken[0]}: It already exists. Choose another folder.")
+            _swap(folder, new, old, list(dict.fromkeys([*going, *coming])))
     except OutputError:
         raise
     except OSError as error:

@@ -14,7 +14,7 @@ from ..core.progress import Progress, silent
 from ..core.run.result import Result
 from ..core.run.simulation import Simulation
 from ..report.graphics.views import check_views
-from .outputs.writing import write_outputs
+from .outputs.writing import check_folder, write_outputs
 from .paths import file_stamps, study_folder, study_title, workbook_path
 from .site.loading import LoadedSite, load_ground, site_files
 from .workbook.reading import Workbook, read_workbook
@@ -50,7 +50,9 @@ class Study:
         """The site and its cells, made on the first call."""
         if self._ground is None:
             book = self.workbook
-            self._ground = load_ground(self.folder, book.site, book.features, book.places, progress)
+            ground = load_ground(self.folder, book.site, book.features, book.places, progress)
+            files = tuple(os.path.abspath(file) for file in self.site_files())
+            self._ground = replace(ground, site=replace(ground.site, files=files))
         return self._ground
 
     def reuse_ground(self, other: Study) -> None:
@@ -73,6 +75,8 @@ class Study:
         self, out: str | os.PathLike[str] | None = None, *, progress: Progress = silent
     ) -> Result:
         """Run to the end. With ``out``, write the outputs into that folder."""
+        if out is not None:
+            check_folder(Path(out), self.workbook.export, self.site_files())
         simulation = self.start(progress)
         simulation.solve(progress)
         result = self.result(simulation)

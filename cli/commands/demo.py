@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from ...study import Study, new_study
-from ...study.outputs.writing import write_beside
+from ...study.outputs.writing import check_folder, write_beside
 from ...study.paths import STUDY_NAME
 from ..running import second_process
-from ..shared import PATH, print_result, progress_bar, quoted
+from ..shared import PATH, print_result, print_warnings, progress_bar, quoted
 
 
 @click.command("demo")
@@ -28,9 +28,11 @@ def command(out: Path) -> None:
             click.echo("The demo's hillside is synthetic: Terracell made it up.")
         with progress_bar() as progress:
             study = Study(path)
+            check_folder(out, study.workbook.export, study.site_files())
             result = study.run(progress=progress)
-            write_beside(other, result, out, study.workbook.export, progress)
+            written = write_beside(other, result, out, study.workbook.export, progress)
     print_result(result)
+    print_warnings(written.warnings)
     click.echo(
         f"\nOpen      {out / 'report.html'}, or massing.png and plan.png beside it\n"
         f"In CAD    {out / 'massing.3dm'} or {out / 'massing.dxf'}\n"

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from ...study import Study
+from ...study.outputs.writing import check_folder
 from ...study.saving.saved import SavedRun
 from ..running import carry_on, report, save_option, second_process, stop_option
 from ..shared import PATH, progress_bar, set_option
@@ -24,6 +25,7 @@ def command(
     """Run a study, and write its massing, pictures and schedule."""
     opened = Study(study, settings)
     out = out or opened.folder / "out"
+    check_folder(out, opened.workbook.export, opened.site_files())  # before the site is read
     with second_process() as other, progress_bar() as progress:
         run = SavedRun(opened.start(progress), opened.title, opened.workbook.export)
         result = carry_on(run, out, stop_at, save, progress, other, opened.workbook.warnings)

@@ -85,6 +85,8 @@ class Site:
     sun_date: tuple[int, int] = (3, 21)
     """The month and day for which hours of sun are counted."""
     context: Context = field(default_factory=Context)
+    files: tuple[str, ...] = ()
+    """Those that it was read from, which no output may replace."""
 
     def __post_init__(self) -> None:
         # Unprepared, shapely 2.0 walks every edge of an outline for each point that it tests.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import shutil
 import zipfile
 from collections.abc import Mapping
@@ -87,6 +88,6 @@ def _zipped(files: Files) -> bytes:
 def _write(folder: Path, files: Files) -> None:
     paths = {PurePosixPath(name): content for name, content in files.items()}
     for parent in sorted({path.parent for path in paths}):
-        with replacing(folder / parent) as scratch:
+        with replacing(folder / parent, os.listdir) as scratch:
             for path in (path for path in paths if path.parent == parent):
                 (scratch / path.name).write_bytes(paths[path])

@@ -5,16 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from PIL import Image
-
 from ...core.run.result import Result
 from ...core.settings.words import distinct
 from ..graphics.poster import save_png
 from ..graphics.views import listed, views
 from .picture import plan_image
-
-_MARK = "Terracell"
-"""The key of the PNG text that holds a file's own name, so that a later run can remove it."""
 
 
 def draw_views(result: Result, names: str, folder: Path) -> None:
@@ -22,16 +17,7 @@ def draw_views(result: Result, names: str, folder: Path) -> None:
     known = views(result)
     chosen = listed(names, list(known))
     for name, file in zip(chosen, file_names(chosen)):
-        save_png(plan_image(result, known[name](), name), folder / file, **{_MARK: file})
-
-
-def is_view(path: Path) -> bool:
-    """Whether :func:`draw_views` wrote this file. One that the user has renamed is theirs."""
-    try:
-        with Image.open(path, formats=["PNG"]) as image:
-            return image.info.get(_MARK) == path.name
-    except (OSError, ValueError, Image.DecompressionBombError):
-        return False
+        save_png(plan_image(result, known[name](), name), folder / file)
 
 
 def file_names(names: list[str]) -> list[str]:

@@ -126,7 +126,9 @@ class _Handler(BaseHTTPRequestHandler):
         elif name == "unpin" and (cell is None or isinstance(cell, int)):
             watch.unpin(cell)
         elif name == "export":
-            return to_json({"said": f"Wrote {len(watch.export())} files in {watch.out.resolve()}."})
+            written = watch.export()
+            said = f"Wrote {len(written.files)} files in {watch.out.resolve()}."
+            return to_json({"said": " ".join([said, *written.warnings])})
         else:
             raise InputError("", "That is not a command.")
         return "{}"

@@ -18,7 +18,7 @@ from ...report.graphics.views import listed, views
 from ...report.web.ground import ground_data
 from ...report.web.reasons import reasons_data
 from ...report.web.run import run_data, takes_seconds
-from ..outputs.writing import write_outputs
+from ..outputs.writing import Written, write_beside
 from ..study import Study
 from .following import Followed, follow_study
 
@@ -111,10 +111,10 @@ class Watch:
         with self._changing():
             self.simulation.unpin(cell)
 
-    def export(self) -> list[Path]:
+    def export(self) -> Written:
         """Write all the outputs of the plan as it stands."""
         with self._changed:
-            return write_outputs(self._current(), self.out, self.study.workbook.export)
+            return write_beside(None, self._current(), self.out, self.study.workbook.export)
 
     def state(self, seen: int = 0, cell: int = -1, patience: float = 0) -> dict[str, Any]:
         """What a page needs that has seen a revision, once there is a newer one or time is up.

@@ -21,12 +21,14 @@ from ...core.settings.words import choose, match
 from ..replacing import replacing
 from ..site.settings import SiteSettings
 from ..study import Study
+from ..written import OutputFolder
 from .store import Store
 from .task import SUMS, Bounds, Task, run_task
 from .values import combinations
 from .workers import Job, in_processes, in_this_process, on_cluster
 
 RECORD = "options.json"
+_FILES = ("options.csv", "thumbnails.png", "frequency.png", "report.html", RECORD)
 _STORE_FOLDER = "finished"
 _MOST_WORKERS = 60
 """The most processes of a batch, however many cores there are. Each holds a copy of the site."""
@@ -88,6 +90,9 @@ class Batch:
         self, workers: int | None = None, cluster: str = "", progress: Progress = silent
     ) -> Comparison:
         """Run the options that the folder does not hold yet."""
+        self._output_folder().check(_FILES)
+        with replacing(self.store.folder):
+            pass  # a folder that cannot be written is reported before the batch, not after it
         bounds = tuple(self.study.ground(progress).site.boundary.bounds)
         answers: dict[int, Outcome | str] = {}
         keys: dict[int, str] = {}
@@ -184,12 +189,18 @@ class Batch:
                 for option, study in zip(comparison.options, self.studies)
             ],
         }
-        with replacing(self.folder) as scratch:
-            write_table(comparison, scratch / "options.csv")
-            draw_thumbnails(comparison, scratch / "thumbnails.png")
-            draw_frequency(comparison, scratch / "frequency.png")
-            (scratch / "report.html").write_text(options_page(comparison), encoding="utf-8")
-            (scratch / RECORD).write_text(json.dumps(record, indent=1), encoding="utf-8")
+        with self._output_folder().writing() as scratch:
+            table, thumbnails, frequency, page, batch = (scratch / name for name in _FILES)
+            write_table(comparison, table)
+            draw_thumbnails(comparison, thumbnails)
+            draw_frequency(comparison, frequency)
+            page.write_text(options_page(comparison), encoding="utf-8")
+            batch.write_text(json.dumps(record, indent=1), encoding="utf-8")
+
+    def _output_folder(self) -> OutputFolder:
+        studies = [self.study, *(item for item in self.studies if isinstance(item, Study))]
+        inputs = {file for study in studies for file in study.site_files()}
+        return OutputFolder(self.folder, "options", inputs)
 
 
 def _seeded(study: Study, seed: str) -> Study:

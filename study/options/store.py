@@ -5,6 +5,7 @@ from __future__ import annotations
 import glob
 import hashlib
 import json
+import os
 import zipfile
 import zlib
 from pathlib import Path
@@ -56,8 +57,9 @@ class Store:
             return None
 
     def put(self, key: str, outcome: Outcome) -> None:
+        """Only a damaged outcome can already have the name, since that is a digest."""
         facts = json.dumps([outcome.measures, outcome.uses, outcome.warnings])
-        with replacing(self.folder) as scratch:
+        with replacing(self.folder, os.listdir) as scratch:
             arrays = {
                 "picture": outcome.picture,
                 "places": outcome.places,

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.errors import TerracellError
+from ...core.errors import OUT_OF_MEMORY, TerracellError, is_out_of_memory
 from ...core.measures.buildings import earthworks
 from ...core.run.comparison import OUTSIDE, Outcome
 from ...core.run.result import Result
@@ -59,7 +59,7 @@ def run_task(task: Task) -> Outcome | str:
     except TerracellError as error:
         return str(error)
     except Exception as error:  # one option's fault must not end the batch
-        return f"{type(error).__name__}: {error}"
+        return OUT_OF_MEMORY if is_out_of_memory(error) else f"{type(error).__name__}: {error}"
 
 
 @lru_cache(maxsize=2)

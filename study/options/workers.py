@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import asyncio
 import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import suppress
 from typing import Any
 
 from ...core.errors import InputError
@@ -16,6 +18,9 @@ Answers = Generator[tuple[Any, Any], None, None]
 """Each key with its task's result, or with text that says why it has none."""
 
 _CONNECT_SECONDS = 10
+_QUIET_SECONDS = 5
+"""With no answer for so long, the scheduler is asked whether it is still there."""
+_REPLY_SECONDS = 20
 
 
 def in_this_process(work: Callable[[Any], Any], jobs: Iterable[Job]) -> Answers:
@@ -38,23 +43,53 @@ def on_cluster(work: Callable[[Any], Any], jobs: Iterable[Job], address: str) ->
     except (OSError, ValueError):
         problem = f"No Dask scheduler answers at {address}."
         raise InputError("--cluster", problem, "Check the address, and that it runs.") from None
-    with client:
+
+    def check_scheduler() -> None:
+        try:
+            client.sync(client.scheduler.identity, callback_timeout=_REPLY_SECONDS)
+        except (OSError, RuntimeError, AttributeError, asyncio.TimeoutError):
+            problem = f"The Dask scheduler at {address} has stopped answering."
+            mend = "The finished options are kept. Start it, and run this again to carry on."
+            raise InputError("--cluster", problem, mend) from None
+
+    try:
         if not (threads := sum(client.nthreads().values())):
             raise InputError("--cluster", f"{address} has no workers.", "Start one: dask worker")
         executor = client.get_executor(pure=False)
-        yield from _completed(executor, work, iter(jobs), 2 * threads)
+        yield from _completed(executor, work, iter(jobs), 2 * threads, check_scheduler)
+    finally:
+        with suppress(OSError, asyncio.TimeoutError):
+            client.close(timeout=_QUIET_SECONDS)
 
 
 def _completed(
-    executor: Executor, work: Callable[[Any], Any], jobs: Iterator[Job], most_running: int
+    executor: Executor,
+    work: Callable[[Any], Any],
+    jobs: Iterator[Job],
+    most_running: int,
+    check: Callable[[], None] = lambda: None,
 ) -> Answers:
-    """Jobs as they finish. At most ``most_running`` are submitted at a time."""
+    """Jobs as they finish. At most ``most_running`` are submitted at a time.
+
+    ``check`` raises if the executor is gone. It is called after each silence and each failure.
+    """
     running: dict[Future[Any], Any] = {}
     while True:
         for key, task in itertools.islice(jobs, most_running - len(running)):
-            running[executor.submit(work, task)] = key
+            try:
+                running[executor.submit(work, task)] = key
+            except Exception:
+                check()
+                raise
         if not running:
             return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            failure = "The cluster dropped it." if future.cancelled() else future.exception()
-            yield running.pop(future), str(failure) if failure else future.result()
+        wait(running, _QUIET_SECONDS, FIRST_COMPLETED)
+        failures = {
+            future: "The cluster dropped it." if future.cancelled() else future.exception()
+            for future in running
+            if future.done()
+        }
+        yield from ((running.pop(f), f.result()) for f, failure in failures.items() if not failure)
+        if not failures or any(failures.values()):
+            check()
+        yield from ((running.pop(f), str(failure)) for f, failure in failures.items() if failure)

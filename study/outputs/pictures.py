@@ -37,12 +37,6 @@ def _views(result: Result, settings: ExportSettings, path: Path) -> None:
         draw_views(result, settings.colour_by, path.parent)
 
 
-def _earlier_views(folder: Path) -> list[str]:
-    from ...report.plan.view_plans import is_view
-
-    return [path.name for path in sorted(folder.glob(_VIEWS)) if is_view(path)]
-
-
 def _animation(result: Result, settings: ExportSettings, path: Path) -> None:
     from ...report.plan.animation import draw_animation
 
@@ -63,7 +57,6 @@ OUTPUTS = (
         "The plan, coloured by each value that the setting 'colour by' lists.",
         _views,
         wanted=lambda result, settings: bool(settings.colour_by),
-        left_in=_earlier_views,
     ),
     Output(
         "animation.gif",

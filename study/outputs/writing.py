@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, replace
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,6 +17,7 @@ from ...core.progress import Progress, silent
 from ...core.registry import discover
 from ...core.run.result import Result
 from ..replacing import replacing
+from ..written import OutputFolder
 
 Writer = Callable[[Result, ExportSettings, Path], None]
 _MOST_CELLS_SENT = 100_000
@@ -26,11 +29,10 @@ class Output:
     """A file of a run. A module of ``study.outputs`` registers its own in an ``OUTPUTS`` tuple."""
 
     name: str
+    """With a *, it stands for several files."""
     summary: str
     write: Writer
     wanted: Callable[[Result, ExportSettings], bool] = lambda result, settings: True
-    left_in: Callable[[Path], Sequence[str]] = lambda folder: ()
-    """For a name with a *, which stands for several files: those that an earlier run left."""
     in_subprocess: bool = False
     """Whether a second process may write it. That process gets only the stages' names and frames.
     """
@@ -38,6 +40,13 @@ class Output:
 
 def outputs() -> tuple[Output, ...]:
     return discover("terracell.study.outputs", "OUTPUTS")
+
+
+@dataclass(frozen=True)
+class Written:
+    files: list[Path]
+    warnings: list[str]
+    """Of outputs that were left out, or were given another name."""
 
 
 def write_outputs(
@@ -49,9 +58,39 @@ def write_outputs(
     """Write all the files of a run, and return their paths.
 
     Files that an earlier run wrote there and this one does not, such as streets.csv, are removed,
-    so that the folder never mixes two runs. If anything fails, the folder is left as it was.
+    so that the folder never mixes two runs. An input of the study, or a file that you made or
+    changed, is never replaced or removed. If anything fails, the folder is left as it was.
     """
-    return write_beside(None, result, Path(folder), settings or ExportSettings(), progress)
+    written = write_beside(None, result, Path(folder), settings or ExportSettings(), progress)
+    for warning in written.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return written.files
+
+
+def check_folder(folder: Path, settings: ExportSettings, inputs: Iterable[str | Path]) -> None:
+    """Refuse, before a run, a folder that cannot take its outputs."""
+    _run_folder(folder, settings, inputs)
+    with replacing(folder):
+        pass
+
+
+def is_output_name(name: str) -> bool:
+    return any(fnmatch(name.lower(), output.name) for output in outputs())
+
+
+def _run_folder(
+    folder: Path, settings: ExportSettings, inputs: Iterable[str | Path]
+) -> OutputFolder:
+    certain, possible = [], []
+    for output in outputs():
+        try:
+            if output.wanted(cast(Result, None), settings):
+                (possible if "*" in output.name else certain).append(output.name)
+        except (AttributeError, TypeError):  # it looks at the result, so only the run can tell
+            possible.append(output.name)
+    out = OutputFolder(folder, "run", inputs)
+    out.check(certain, possible)
+    return out
 
 
 def write_beside(
@@ -59,15 +98,12 @@ def write_beside(
     result: Result,
     folder: Path,
     settings: ExportSettings,
-    progress: Progress,
-) -> list[Path]:
+    progress: Progress = silent,
+) -> Written:
     """As :func:`write_outputs`, while another process writes the files that it can."""
     wanted = [output for output in outputs() if output.wanted(result, settings)]
-    earlier_run = (folder / "summary.json").is_file()
-    stale = [output.name for output in outputs() if earlier_run and output not in wanted]
-    stale = [name for name in stale if "*" not in name]
-    stale += [name for output in outputs() for name in output.left_in(folder)]
-    with replacing(folder, stale) as scratch:
+    out, left_out = _run_folder(folder, settings, result.plan.site.files), []
+    with out.writing() as scratch:
         delegated = [output for output in wanted if output.in_subprocess]
         sent = other and _send(other, delegated, result, settings, scratch)
         try:
@@ -75,12 +111,35 @@ def write_beside(
                 progress("writing", done, len(wanted))
                 # If the second process failed, write the file here, to raise its error here.
                 if not (sent and output.in_subprocess and sent.exception() is None):
-                    output.write(result, settings, scratch / output.name)
+                    left_out += _write(output, result, settings, scratch)
         finally:
             wait([sent] if sent else [])
         progress("writing", len(wanted), len(wanted))
-        written = [file.name for output in wanted for file in sorted(scratch.glob(output.name))]
-    return [folder / name for name in written]
+        names = [file.name for output in wanted for file in sorted(scratch.glob(output.name))]
+        moved = {name: out.free_name(name) for name in names if out.is_kept(name)}
+        for name, free in moved.items():
+            (scratch / name).rename(scratch / free)
+    renamed = [
+        f"{folder / name} is yours and stays as it is. This run's is {free}."
+        for name, free in moved.items()
+    ]
+    return Written([folder / moved.get(name, name) for name in names], left_out + renamed)
+
+
+def _write(output: Output, result: Result, settings: ExportSettings, folder: Path) -> list[str]:
+    """Write one output, or give the warning that its library is missing."""
+    try:
+        output.write(result, settings, folder / output.name)
+    except ImportError as error:
+        library = (error.name or "").partition(".")[0]
+        if library in ("", "terracell"):
+            raise
+        (folder / output.name).unlink(missing_ok=True)
+        return [
+            f"{output.name} was not written, because the library {library} is missing. "
+            f"Install it with: python -m pip install {library}"
+        ]
+    return []
 
 
 def _send(

@@ -54,14 +54,20 @@ def check_replaceable(path: Path) -> None:
     """Refuse to save over anything but a saved run."""
     try:
         with zipfile.ZipFile(path) as archive:
-            archive.getinfo("run.json")
-    except (OSError, zipfile.BadZipFile, KeyError):
-        if path.exists():
-            raise InputError(path, "It is not a saved run.", "Save under another name.") from None
+            whole = sorted(archive.namelist()) == ["arrays.bin", "run.json"]
+            with archive.open("run.json") as content:
+                saved = whole and f'"{FORMAT}"'.encode() in content.read(100)
+    except (OSError, *_DAMAGE):
+        saved = False
+    if not saved and os.path.lexists(path):
+        raise InputError(path, "It is not a saved run.", "Save under another name.")
 
 
 def write_saved(saved: SavedRun, path: Path) -> None:
-    check_replaceable(path)
+    def earlier_run(new: Path) -> list[str]:
+        check_replaceable(path)
+        return [path.name]
+
     packer = Packer()
     with placed(path):
         content = {
@@ -73,7 +79,7 @@ def write_saved(saved: SavedRun, path: Path) -> None:
             "run": packer.pack(snapshot(saved.simulation)),
         }
     with (
-        replacing(path.parent) as scratch,
+        replacing(path.parent, earlier_run) as scratch,
         zipfile.ZipFile(scratch / path.name, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         archive.writestr("run.json", json.dumps(content, allow_nan=False))

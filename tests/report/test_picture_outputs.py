@@ -50,7 +50,7 @@ def test_extra_pictures_come_on_request_and_go_again_but_the_users_copies_stay(t
     settings = ExportSettings(colour_by="slope, frame settled", animation=True)
     written = {path.name for path in write_outputs(result, tmp_path, settings)}
     assert {"plan-slope.png", "plan-frame-settled.png", "animation.gif", "massing.png"} <= written
-    assert written == {path.name for path in tmp_path.iterdir()}
+    assert written == {path.name for path in tmp_path.glob("[!.]*")}
     shutil.copy(tmp_path / "plan-slope.png", tmp_path / "plan-monday.png")
     write_outputs(result, tmp_path, ExportSettings(colour_by="slope"))
     left = {path.name for path in tmp_path.glob("plan-*")}

@@ -100,6 +100,25 @@ if __name__ == "__main__":
     assert table(tmp_path / "o") == table(alone)
 
 
+@pytest.mark.slow
+def test_a_scheduler_that_stops_ends_the_batch_and_finished_options_are_kept(study, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    here = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    here["worker_dashboard_address"] = "127.0.0.1:0"
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, **here
+    ) as cluster:
+
+        def stop(task, done, total):
+            if (task, done) == ("options", 2):
+                cluster.sync(cluster.scheduler.close)
+
+        batch = options.Batch(study, tmp_path, {}, VARY, 2, {})
+        with pytest.raises(InputError, match="has stopped answering"):
+            batch.run(cluster=cluster.scheduler_address, progress=stop)
+    assert 2 <= len(list((tmp_path / "finished").iterdir())) < 8
+
+
 def test_an_interrupted_batch_carries_on_and_an_edit_starts_afresh(study, alone, tmp_path):
     def interrupt(task, done, total):
         if (task, done) == ("options", 3):

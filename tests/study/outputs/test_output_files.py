@@ -1,6 +1,8 @@
 """Outputs replace their predecessors only when all are whole."""
 
 import os
+import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,16 +12,21 @@ from terracell.core.progress import silent
 from terracell.study import Study, new_study, write_outputs
 from terracell.study.outputs import writing as output
 from terracell.study.processes import ProcessPool
+from terracell.study.written import RECORD, OutputFolder
+
+RESULT = SimpleNamespace(plan=SimpleNamespace(site=SimpleNamespace(files=())))
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir()}
+    return {path.name: path.read_text() for path in folder.iterdir() if path.name != RECORD}
 
 
 @pytest.fixture
 def earlier(tmp_path):
-    for name in ("a.txt", "c.txt", "streets.csv", "summary.json", "mine.txt"):
-        (tmp_path / name).write_text("old")
+    with OutputFolder(tmp_path, "run").writing() as scratch:
+        for name in ("a.txt", "c.txt", "streets.csv"):
+            (scratch / name).write_text("old")
+    (tmp_path / "mine.txt").write_text("old")
     return contents(tmp_path)
 
 
@@ -37,15 +44,15 @@ def use_outputs(monkeypatch, last=lambda result, settings, path: path.write_text
 
 def test_a_run_replaces_its_own_files_and_clears_its_stale_ones(tmp_path, earlier, monkeypatch):
     use_outputs(monkeypatch)
-    write_outputs(None, tmp_path)
+    write_outputs(RESULT, tmp_path)
     new = dict.fromkeys(("a.txt", "b.txt", "c.txt"), "new")
-    assert contents(tmp_path) == {**new, "summary.json": "old", "mine.txt": "old"}
+    assert contents(tmp_path) == {**new, "mine.txt": "old"}
 
 
 def test_a_file_of_the_users_is_not_taken_for_a_stale_output(tmp_path, monkeypatch):
     (tmp_path / "streets.csv").write_text("mine")
     use_outputs(monkeypatch)
-    write_outputs(None, tmp_path)
+    write_outputs(RESULT, tmp_path)
     assert contents(tmp_path)["streets.csv"] == "mine"
 
 
@@ -57,7 +64,7 @@ def test_a_failed_run_leaves_the_earlier_outputs(tmp_path, earlier, monkeypatch,
 
     use_outputs(monkeypatch, fail)
     with pytest.raises((OutputError, KeyboardInterrupt)):
-        write_outputs(None, tmp_path)
+        write_outputs(RESULT, tmp_path)
     assert contents(tmp_path) == earlier
 
 
@@ -72,8 +79,29 @@ def test_a_file_held_open_leaves_the_earlier_outputs(tmp_path, earlier, monkeypa
     use_outputs(monkeypatch)
     monkeypatch.setattr(os, "replace", as_on_windows)
     with pytest.raises(OutputError, match=r"c\.txt: .*close it"):
-        write_outputs(None, tmp_path)
+        write_outputs(RESULT, tmp_path)
     assert contents(tmp_path) == earlier
+
+
+def test_a_run_that_is_ended_between_two_files_leaves_both_to_the_next(tmp_path, earlier):
+    ended = OutputFolder(tmp_path, "run")
+    (new := tmp_path / "new").mkdir()
+    for name in ("a.txt", "c.txt"):
+        (new / name).write_text("new")
+    for name in ended._make_way(new)[:2]:
+        os.replace(new / name, tmp_path / name)
+    assert [(tmp_path / name).read_text() for name in ("a.txt", "c.txt")] == ["new", "old"]
+    OutputFolder(tmp_path, "run").check(["a.txt", "c.txt"])
+
+
+def test_a_missing_library_costs_only_its_own_file(tmp_path, monkeypatch, terracell, no_pictures):
+    monkeypatch.setitem(sys.modules, "rhino3dm", None)
+    monkeypatch.delitem(sys.modules, "terracell.cad_export.rhino", raising=False)
+    new_study("hillside", tmp_path, settings={"cell size": 80, "frames": 1})
+    done = terracell("run", ".")
+    assert done.exit_code == 0
+    assert "Warning: massing.3dm was not written, because the library rhino3dm" in done.output
+    assert [path.name for path in tmp_path.glob("out/massing.*")] == ["massing.dxf"]
 
 
 @pytest.mark.slow
