@@ -21,7 +21,7 @@ _MOVED = 0.08
 """In metres. Finished ground further than this from the terrain has been cut or filled."""
 
 
-class Block(NamedTuple):
+class GroundBlock(NamedTuple):
     """Triangles, in shape (n, 3, 3)."""
 
     top: Floats
@@ -35,7 +35,7 @@ class Block(NamedTuple):
     @classmethod
     def of(
         cls, site: Site, finished: FinishedGround | None, outline: Geometry, squares: int
-    ) -> Block:
+    ) -> GroundBlock:
         terrain = site.terrain
         step = float(np.sqrt(outline.envelope.area / (100 if terrain.is_flat else squares)))
         natural = outline if finished is None else shapely.difference(outline, site.boundary)

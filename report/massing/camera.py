@@ -10,7 +10,7 @@ import shapely
 from ...core.arrays import Floats, Ints, Mask, angle_between
 from ...core.site.site import Site
 from ..graphics.palette import SUN_ALTITUDE
-from .site_model import SiteModel, Surface
+from .site_model import Material, SiteModel
 
 VIEW_ALTITUDE = 33.0
 """In degrees above the horizon. It shows both the roofs and the walls."""
@@ -135,13 +135,13 @@ def viewpoint(site: Site, model: SiteModel) -> float:
     """
     bearings = site.noon + np.arange(2.5, 360, 5)
     out = site.towards(bearings)[:, :2]
-    fall = model.normals[model.surface <= Surface.EARTHWORKS, :2].mean(axis=0)
+    fall = model.normals[model.material <= Material.EARTHWORKS, :2].mean(axis=0)
     below = out @ fall / max(float(np.hypot(*fall)), 0.06)
     plan = shapely.get_coordinates(model.outline)
     wide = np.log(np.ptp(plan @ [[0, 1], [-1, 0]] @ out.T, axis=0) / np.ptp(plan @ out.T, axis=0))
     sunny = np.cos(np.radians(bearings - site.noon + 10))
     walls = model.normals[:, 0] + 1j * model.normals[:, 1]
-    upright = (model.surface == Surface.BUILDING, model.surface == Surface.BLOCK_SIDE)
+    upright = (model.material == Material.BUILDING, model.material == Material.BLOCK_SIDE)
     grain = sum(np.mean(walls[on] ** 4) for on in upright if on.any())
     square_on = (np.conj(grain) * (out[:, 0] + 1j * out[:, 1]) ** 4).real / max(abs(grain), 0.15)
     score = (

@@ -19,7 +19,7 @@ from ..graphics.palette import heading
 from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
 from .camera import VIEW_ALTITUDE, Camera, sun_for, viewpoint
 from .drape import Drape
-from .shading import FINE, Patch, Shader
+from .shading import FINE, GroundPatch, Shader
 from .site_model import SiteModel
 
 
@@ -67,7 +67,7 @@ def view_massing(
         camera = Camera.parallel(towards, across / width, middle, (down, across))
         shown, lit = _in_view(model, camera)
     drape = Drape.of(plan, shown, sun, 1.15 / camera.scale)
-    patch = Patch.of(model, drape, sun, lit, int((1.3 if width else 0.8) * max(camera.shape)))
+    patch = GroundPatch.of(model, drape, sun, lit, int((1.3 if width else 0.8) * max(camera.shape)))
     image, covered = Shader(model, plan, [patch], sun, camera).picture()
     table = _table_shadow(model, camera, sun, image.size)
     table.paste(255, mask=covered)

@@ -15,22 +15,22 @@ from ..graphics.palette import PAPER, rgb, roof_colours, use_colours
 from ..graphics.raster import nearest_faces, packed, unpacked
 from .camera import Camera
 from .drape import Drape, ground_light
-from .site_model import SiteModel, Surface
+from .site_model import Material, SiteModel
 
 FINE = 2
 """Samples to a pixel, each way."""
 COLOURS = {
-    Surface.BLOCK_SIDE: "#f1e7d2",
-    Surface.RETAINING_WALL: "#c9c1b2",
-    Surface.CARRIAGEWAY: palette.STREET,
-    Surface.PAVEMENT: palette.PAVEMENT,
-    Surface.PATH: palette.PATH,
-    Surface.BRIDGE: "#d8d2c6",
-    Surface.CONTEXT: palette.CONTEXT,
+    Material.BLOCK_SIDE: "#f1e7d2",
+    Material.RETAINING_WALL: "#c9c1b2",
+    Material.CARRIAGEWAY: palette.STREET,
+    Material.PAVEMENT: palette.PAVEMENT,
+    Material.PATH: palette.PATH,
+    Material.BRIDGE: "#d8d2c6",
+    Material.CONTEXT: palette.CONTEXT,
 }
 _PLINTH = "#e2dccf"
 _SKY, _SUN = 0.68, 0.41
-"""The share of white that each gives to a surface that faces it."""
+"""The share of white that each gives to a material that faces it."""
 _BLOCK_EDGE, _CONTEXT_EDGE, _PAVING_EDGE = 0.6, 0.64, 0.66
 """The light that is left on the line round each."""
 _BAND = 16 * FINE
@@ -43,7 +43,7 @@ _LEAST_WINDOWED = 20
 """Samples to a storey. Windows in a smaller one would be noise."""
 
 
-class Patch(NamedTuple):
+class GroundPatch(NamedTuple):
     """A piece of ground with its map and its shadows. A perspective has a finer one near by."""
 
     drape: Drape
@@ -52,11 +52,11 @@ class Patch(NamedTuple):
     """How far the sun gets, at each pixel of the lamp."""
 
     @classmethod
-    def of(cls, model: SiteModel, drape: Drape, sun: Floats, lit: Floats, side: int) -> Patch:
+    def of(cls, model: SiteModel, drape: Drape, sun: Floats, lit: Floats, side: int) -> GroundPatch:
         """With shadows on all that is among the points ``lit``, in ``side`` pixels each way."""
         lamp = Camera.framing(lit, sun, side, side, 4)
         # Only faces turned from the sun cast shadows, so that no lit face can shade itself.
-        casting = (model.normals @ sun < 0) & (model.surface != Surface.BLOCK_SIDE)
+        casting = (model.normals @ sun < 0) & (model.material != Material.BLOCK_SIDE)
         face, blockers = nearest_faces(lamp.project(model.corners[casting]), lamp.shape)
         blockers[face < 0] = np.inf
         return cls(drape, lamp, blockers)
@@ -97,17 +97,22 @@ class Shader:
     """Its arrays have a row for each face turned to the camera, and a last one for no face."""
 
     def __init__(
-        self, model: SiteModel, plan: Plan, patches: Sequence[Patch], sun: Floats, view: Camera
+        self,
+        model: SiteModel,
+        plan: Plan,
+        patches: Sequence[GroundPatch],
+        sun: Floats,
+        view: Camera,
     ) -> None:
         self.view, self.patches, massing = view, patches, plan.massing
         self.corners, rows = view.faces(model.corners, model.normals)
-        self.surface = surface = np.append(model.surface[rows], Surface.NOTHING)
+        self.material = material = np.append(model.material[rows], Material.NOTHING)
         owner = np.append(model.owner[rows], 0)
-        self.ground = surface <= Surface.EARTHWORKS
-        self.smooth = surface == Surface.GROUND
-        self.solid = np.where(self.ground, 0, owner * len(Surface) + surface)
+        self.ground = material <= Material.EARTHWORKS
+        self.smooth = material == Material.GROUND
+        self.solid = np.where(self.ground, 0, owner * len(Material) + material)
         self.normals = np.vstack([model.normals[rows], [0, 0, 0]])
-        own = (surface == Surface.BUILDING) | (surface == Surface.ROOF)
+        own = (material == Material.BUILDING) | (material == Material.ROOF)
         part = np.where(own, owner, -1)
 
         def by_part(values: Floats, otherwise: float) -> Floats:
@@ -115,26 +120,30 @@ class Shader:
 
         facing, level = self.normals @ sun, self.normals[:, 2] > 0.5
         colours = use_colours(plan.uses)
-        self.colour = packed(np.array([rgb(COLOURS.get(kind, PAPER)) for kind in Surface]))[surface]
+        self.colour = packed(np.array([rgb(COLOURS.get(kind, PAPER)) for kind in Material]))[
+            material
+        ]
         self.colour[own] = packed(colours)[massing.use[owner[own]]]
-        tiled = (surface == Surface.ROOF) & (self.normals[:, 2] > 0.1)
+        tiled = (material == Material.ROOF) & (self.normals[:, 2] > 0.1)
         self.colour[tiled] = packed(roof_colours(colours))[massing.use[owner[tiled]]]
-        lying = level & (surface < Surface.CONTEXT)
+        lying = level & (material < Material.CONTEXT)
         light = np.where(lying, ground_light(facing, sun), facing.clip(0, 1)) * (facing > 0)
         self.sun = (_SUN * light).astype(np.float32)
         self.sky = (_SKY * np.where(level, 1.07, 1.03 + 0.08 * facing)).astype(np.float32)
-        self.sky[(surface == Surface.BLOCK_SIDE) | ((surface == Surface.CONTEXT) & ~level)] += 0.07
+        self.sky[(material == Material.BLOCK_SIDE) | ((material == Material.CONTEXT) & ~level)] += (
+            0.07
+        )
         self.sky[-1] = 1
         self.lying = lying | self.ground
-        self.wall = (surface == Surface.BUILDING) & ~level
+        self.wall = (material == Material.BUILDING) & ~level
         lowest = massing.floor - model.origin[2]
         self.floor, self.storey = by_part(lowest, 0), by_part(massing.storey_heights, 1)
         sizes = np.sqrt(massing.floor_areas / massing.storeys) * view.scale
         self.edge = by_part(1 - (sizes / 50).clip(0, 0.55), 1)
         """The light left at a face's edge. Tiny buildings keep more, or they would be all line."""
         self.edge[~own & ~self.ground] = _PAVING_EDGE
-        self.edge[surface == Surface.BLOCK_SIDE] = _BLOCK_EDGE
-        self.edge[surface == Surface.CONTEXT] = _CONTEXT_EDGE
+        self.edge[material == Material.BLOCK_SIDE] = _BLOCK_EDGE
+        self.edge[material == Material.CONTEXT] = _CONTEXT_EDGE
         self.edge[-1] = 1
         self.bays = None if plan.buildings is None else _bays(model.only(rows))
         self.to_site = np.eye(4)
@@ -216,7 +225,7 @@ class Shader:
         solid, beyond = self.solid.take(one), self.solid.take(other)
         edge = (solid != beyond) | ((turn < _CREASE) & (solid != 0))
         left = np.minimum(self.edge.take(one), self.edge.take(other))
-        left[solid + beyond == Surface.NOTHING] = _BLOCK_EDGE
+        left[solid + beyond == Material.NOTHING] = _BLOCK_EDGE
         light[here[edge]] = np.minimum(light[here[edge]], left[edge])
 
 

@@ -12,13 +12,13 @@ from ...core.arrays import Floats, Ints, Mask
 from ...core.geometry.shapes import Geometry
 from ...core.geometry.triangles import Triangles
 from ...core.scheme.plan import Plan
-from .block import Block, block_outline
+from .block import GroundBlock, block_outline
 
 _SQUARES = 20_000
 """About how many squares the terrain is drawn with."""
 
 
-class Surface(IntEnum):
+class Material(IntEnum):
     """What a face is part of."""
 
     GROUND = 0
@@ -35,7 +35,7 @@ class Surface(IntEnum):
     NOTHING = 11
 
 
-Faces = tuple[Surface, Floats, "Ints | int"]
+Faces = tuple[Material, Floats, "Ints | int"]
 """Triangles in shape (n, 3, 3), and the row of the solid that each belongs to."""
 
 
@@ -44,7 +44,7 @@ class SiteModel:
     corners: Floats
     """Of each triangle, in shape (n, 3, 3), measured from ``origin``."""
     normals: Floats
-    surface: Ints
+    material: Ints
     owner: Ints
     """The row of the massing, or of the context, that a face of a building belongs to."""
     origin: Floats
@@ -55,15 +55,15 @@ class SiteModel:
     def of(cls, plan: Plan, outline: Geometry | None = None) -> SiteModel:
         """On a block with this ``outline``, or on one that holds the whole site."""
         outline = block_outline(plan.site) if outline is None else outline
-        block = Block.of(plan.site, plan.finished_ground, outline, _SQUARES)
+        block = GroundBlock.of(plan.site, plan.finished_ground, outline, _SQUARES)
         return cls.on(block, outline, *_standing(plan, block), *built_ground(plan))
 
     @classmethod
-    def on(cls, block: Block, outline: Geometry, *others: Faces) -> SiteModel:
+    def on(cls, block: GroundBlock, outline: Geometry, *others: Faces) -> SiteModel:
         faces: list[Faces] = [
-            (Surface.GROUND, block.top, 0),
-            (Surface.EARTHWORKS, block.earthworks, 0),
-            (Surface.BLOCK_SIDE, block.sides, 0),
+            (Material.GROUND, block.top, 0),
+            (Material.EARTHWORKS, block.earthworks, 0),
+            (Material.BLOCK_SIDE, block.sides, 0),
             *others,
         ]
         origin = np.array([*outline.centroid.coords[0], block.base])
@@ -71,27 +71,29 @@ class SiteModel:
         joined -= origin
         normals = np.cross(joined[:, 1] - joined[:, 0], joined[:, 2] - joined[:, 0])
         normals /= np.maximum(np.linalg.norm(normals, axis=1), 1e-12)[:, None]
-        surface = np.concatenate([np.full(len(corners), kind) for kind, corners, _ in faces])
+        material = np.concatenate([np.full(len(corners), kind) for kind, corners, _ in faces])
         owner = np.concatenate([np.broadcast_to(rows, len(corners)) for _, corners, rows in faces])
-        return cls(joined, normals, surface, owner, origin, outline)
+        return cls(joined, normals, material, owner, origin, outline)
 
     def only(self, faces: Mask | Ints) -> SiteModel:
-        rows = ("corners", "normals", "surface", "owner")
+        rows = ("corners", "normals", "material", "owner")
         return replace(self, **{name: getattr(self, name)[faces] for name in rows})
 
 
-def _standing(plan: Plan, block: Block) -> Iterator[Faces]:
+def _standing(plan: Plan, block: GroundBlock) -> Iterator[Faces]:
     massing, context = plan.massing, plan.site.context
     if len(massing):
         grounded = np.diff(massing.building, prepend=-1).astype(bool) & (massing.level <= 0)
-        yield Surface.BUILDING, *_sunk(massing.mesh, massing.bottom, grounded, block)
-        yield Surface.ROOF, massing.roofs.vertices[massing.roofs.faces], massing.roofs.face_owner
+        yield Material.BUILDING, *_sunk(massing.mesh, massing.bottom, grounded, block)
+        yield Material.ROOF, massing.roofs.vertices[massing.roofs.faces], massing.roofs.face_owner
     if len(context):
         grounded = np.ones(len(context), dtype=bool)
-        yield Surface.CONTEXT, *_sunk(context.mesh, context.bottom, grounded, block)
+        yield Material.CONTEXT, *_sunk(context.mesh, context.bottom, grounded, block)
 
 
-def _sunk(mesh: Triangles, bottom: Floats, grounded: Mask, block: Block) -> tuple[Floats, Ints]:
+def _sunk(
+    mesh: Triangles, bottom: Floats, grounded: Mask, block: GroundBlock
+) -> tuple[Floats, Ints]:
     """Down into the block, whose top is coarser than the terrain and may dip below it."""
     owner, vertices = mesh.vertex_owner, mesh.vertices.copy()
     base = grounded[owner] & (vertices[:, 2] == bottom[owner])
@@ -105,4 +107,4 @@ def built_ground(plan: Plan) -> Iterator[Faces]:
         return
     walls = plan.finished_ground.walls
     both_sides = walls[:, [[0, 1, 2], [0, 2, 3], [2, 1, 0], [3, 2, 0]]]
-    yield Surface.RETAINING_WALL, both_sides.reshape(-1, 3, 3), 0
+    yield Material.RETAINING_WALL, both_sides.reshape(-1, 3, 3), 0

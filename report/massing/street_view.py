@@ -12,7 +12,7 @@ from ..graphics.palette import rgb
 from .camera import Camera, sun_for
 from .drape import Drape
 from .picture import MassingView
-from .shading import FINE, Patch, Shader
+from .shading import FINE, GroundPatch, Shader
 from .site_model import SiteModel
 
 EYE_HEIGHT = 1.6
@@ -63,7 +63,7 @@ def view_street(
         flat = points[:, :2] + model.origin[:2]
         box = shapely.box(*flat.min(axis=0), *flat.max(axis=0))
         drape = Drape.of(plan, box, sun, np.sqrt(box.area) / size[0])
-        patches.append(Patch.of(model, drape, sun, points, shape[1]))
+        patches.append(GroundPatch.of(model, drape, sun, points, shape[1]))
     image, covered = Shader(model, plan, patches, sun, camera).picture()
     return MassingView(
         Image.composite(image, _sky(image.size), covered), bearing, sun, camera, model.origin

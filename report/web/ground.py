@@ -15,9 +15,9 @@ from ..graphics import keys, palette
 from ..graphics.colouring import Colouring
 from ..graphics.palette import VEGETATION_TINT
 from ..graphics.relief import Relief, around
-from ..massing.block import Block, block_outline
+from ..massing.block import GroundBlock, block_outline
 from ..massing.camera import VIEW_ALTITUDE, sun_for, viewpoint
-from ..massing.site_model import SiteModel, Surface
+from ..massing.site_model import Material, SiteModel
 from ..plan.layers import known_ground
 from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
 
@@ -131,11 +131,11 @@ def _block(plan: Plan, origin: Floats) -> Data:
     site = plan.site
     model = _bare_model(site)
     corners = model.corners + model.origin
-    top = corners[model.surface == Surface.GROUND].reshape(-1, 3)
+    top = corners[model.material == Material.GROUND].reshape(-1, 3)
     points, faces = weld(top[:, :2])
     heights = np.empty(len(points))
     heights[faces] = top[:, 2]
-    sides = corners[model.surface == Surface.BLOCK_SIDE].reshape(-1, 3)
+    sides = corners[model.material == Material.BLOCK_SIDE].reshape(-1, 3)
     bearing = viewpoint(site, model)
     return {
         "meshes": [
@@ -154,8 +154,8 @@ def _bare_model(site: Site) -> SiteModel:
     """With as few triangles as the ground allows, for they are most of the cost of drawing it."""
     outline = block_outline(site)
     for squares in _BLOCK_SQUARES:
-        model = SiteModel.on(Block.of(site, None, outline, squares), outline)
-        middles = model.corners[model.surface == Surface.GROUND].mean(axis=1) + model.origin
+        model = SiteModel.on(GroundBlock.of(site, None, outline, squares), outline)
+        middles = model.corners[model.material == Material.GROUND].mean(axis=1) + model.origin
         if np.percentile(np.abs(site.terrain.height(middles) - middles[:, 2]), 99) < _BLOCK_ERROR:
             break
     return model
