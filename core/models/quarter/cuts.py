@@ -16,6 +16,8 @@ SAME_JUNCTION = 1.0
 """In metres. Streets that end this near to each other make one junction."""
 STUB = 1.6
 """In edge depths. A dead end that is no longer only crosses the row along the boundary."""
+LARGEST_SQUARE = 1.8
+"""A block of more than so many times the square's area is not given up for it."""
 _STARTS_A_BLOCK = 20
 """How many starting points are tried along a block's length of street."""
 _STATIONS = np.array([0.12, 0.3, 0.5, 0.7, 0.88])
@@ -26,9 +28,9 @@ _GRAINS = 4
 """How many of a block's longest sides lend their direction to a new street."""
 _SQUARE_DEPTHS, _LONGEST_SQUARE = (0.85, 1.2), 1.35
 """The depths that will do for the square, as shares of the ideal, and its length in blocks."""
-_MISFIT_COST, _THIN_COST, _SKEW_COST, _WEDGE_COST, _DEAD_END_COST = 4.0, 3.0, 0.3, 0.35, 0.12
+_MISFIT_COST, _THIN_COST, _SKEW_COST, _WEDGE_COST, _DEAD_END_COST = 4.0, 3.0, 0.3, 0.6, 0.12
 """Of depths that give no whole blocks, of land too thin to build on, of a junction at the least
-angle, of a street at 45° to its neighbours, and of one that stops at the boundary."""
+angle, of a street that is not parallel to its neighbours, and of one that stops at the boundary."""
 _GATE_GAIN, _CROSSROADS_GAIN, _IN_LINE_GAIN = 0.55, 0.25, 0.15
 """For an end opposite an existing junction, or opposite a new one, and for carrying a street
 straight on. They outweigh a block that is a third too large or too small."""
@@ -62,15 +64,18 @@ def possible_cuts(
     block: Geometry,
     outlook: Outlook,
     junctions: Junctions,
+    earlier: Points,
     settings: BlockSettings,
     square_area: float,
     first: bool = False,
 ) -> Cuts:
     """Streets that leave a street near square. The ``first`` may start from the boundary.
 
-    One may cut off a square of ``square_area``, if that is not 0.
+    They like to be in line with ``earlier`` ones. One may cut off a square of ``square_area``.
     """
-    start, heading, leaves = _starts(outlook, junctions, settings, first)
+    in_line = _starts_in_line(outlook.streets, earlier)
+    tried = zip(in_line, _starts(outlook, junctions, settings, first))
+    start, heading, leaves = map(np.concatenate, tried)
     ahead = outlook.look(start, heading)
     end, most_skew = start + heading * ahead.distance, 90 - settings.least_angle
     arrives = ahead.skew * ahead.is_street
@@ -84,6 +89,7 @@ def possible_cuts(
         keep &= shapely.contains_xy(inner, *as_xy(start + heading * along).T)
     start, end, heading, through = start[keep], end[keep], heading[keep], ahead.is_street[keep]
     cost = _SKEW_COST * (leaves**2 + arrives**2)[keep] / most_skew**2 + _DEAD_END_COST * ~through
+    cost -= _IN_LINE_GAIN * (np.flatnonzero(keep) < len(in_line[0]))
     cost += _junction_cost(start, heading, junctions, settings)
     cost += np.where(through, _junction_cost(end, -heading, junctions, settings), 0.0)
     keep = np.isfinite(cost)
@@ -97,7 +103,8 @@ def possible_cuts(
     low, high = (share * ideal[:, None, None] for share in _SQUARE_DEPTHS)
     is_square = (beside.is_street & (beside.distance > low) & (beside.distance < high)).all(axis=2)
     is_square &= (through & (length < _LONGEST_SQUARE * settings.block_size))[:, None]
-    is_square &= ~thin.any(axis=2)[:, ::-1] & (square_area > 0)
+    is_square &= ~thin.any(axis=2)[:, ::-1]
+    is_square &= (length[:, None] - width) * (depth - width) < LARGEST_SQUARE * square_area
     is_square[:, 1] &= ~is_square[:, 0]
     misfit[is_square], thin[is_square] = 0.0, False
     aside = (is_square * depth / 2) @ np.array([1j, -1j]) * heading
@@ -142,6 +149,17 @@ def _starts(
         found.append((gates[one], across, off_square.max(axis=1, initial=0.0)))
     start, heading, off_square = map(np.concatenate, zip(*found))
     return start, heading, off_square
+
+
+def _starts_in_line(streets: Points, earlier: Points) -> tuple[Points, Points, Floats]:
+    """As :func:`_starts`, where the lines of some earlier streets cross others."""
+    heading = direction(earlier[:, 1] - earlier[:, 0])
+    aside = np.imag((streets - earlier[:, :1, None]) * np.conj(heading)[:, None, None])
+    line, street = np.nonzero(aside.prod(axis=2) < -SAME_JUNCTION)
+    (one, other), span = aside[line, street].T, streets[street, 1] - streets[street, 0]
+    points = streets[street, 0] + span * one / (one - other)
+    leaves = skew(heading[line], direction(span))
+    return np.tile(points, 2), np.append(heading[line], -heading[line]), np.tile(leaves, 2)
 
 
 def _junction_cost(

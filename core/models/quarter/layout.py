@@ -15,8 +15,10 @@ from .plot import UrbanPlot, divide, overshooting
 from .settings import BlockSettings
 from .square import choose_square, wanted_area
 
-_SIZE_SPREAD = 0.1
-"""The block size of a layout differs by chance from the one asked for, by up to this share."""
+_SIZE_SPREAD = 0.07
+"""The block size varies by up to this share from seed to seed, and again from layout to layout."""
+_CENTRE_SPREAD = 0.2
+"""The centre is sought this share of the way from the plot's middle to its edge."""
 _CHANCE, _CHANCE_BY_DIRECTION = 0.04, 0.15
 """Added to the costs of single cuts, and of all that run one way, so that layouts differ."""
 _REACH = 0.55
@@ -24,7 +26,7 @@ _REACH = 0.55
 _WORTH_SERVING = 6.0
 """A street that leaves thin land or a dead end must bring so many m² of idle land within reach,
 for each metre of its length."""
-_SQUARE_GAIN, _FURTHEST_SQUARE = 1.2, 0.6
+_SQUARE_GAIN, _FURTHEST_SQUARE = 1.2, 0.5
 """For a cut that leaves a square at the plot's middle. It falls to 0 at this share of the way to
 the plot's edge, and no square is cut beyond."""
 _MOST_TRIED = 60
@@ -82,7 +84,9 @@ class Layout:
         for first in (False, True)[: 1 if len(self.streets) else 2]:
             if first and (self.plot.to_roads < ROAD_GAP).any():
                 break
-            cuts = possible_cuts(block, outlook, junctions, self.settings, self._square_area, first)
+            cuts = possible_cuts(
+                block, outlook, junctions, self.streets, self.settings, self._square_area, first
+            )
             if (best := self._best(cuts, first)) is not None:
                 self._add(cuts, best, first)
                 return divide(block, overshooting(self.streets[-1:]))
@@ -93,7 +97,7 @@ class Layout:
         turn = 2 * np.angle(cuts.end - cuts.start) + self.random.uniform(0, 2 * np.pi)
         cost = cuts.cost + _CHANCE * self.random.standard_normal(len(turn))
         cost += _CHANCE_BY_DIRECTION * np.cos(turn)
-        off_centre = np.abs(cuts.square - plot.middle) / np.sqrt(plot.outline.area / np.pi)
+        off_centre = np.abs(cuts.square - plot.middle) / plot.radius
         cost -= _SQUARE_GAIN * np.nan_to_num(1 - off_centre / _FURTHEST_SQUARE)
         worthwhile = cuts.roomy & cuts.through
         idle = plot.samples[self._to_street > self._reach]
@@ -161,6 +165,10 @@ class Layout:
 
 
 def best_layout(plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator) -> Layout:
+    """The seed sets a block size and a place for the centre, or all seeds would find one best."""
+    size = settings.block_size * (1 + _SIZE_SPREAD * random.uniform(-1, 1))
+    settings = replace(settings, block_size=size)
+    plot.middle += _CENTRE_SPREAD * plot.radius * np.exp(2j * np.pi * random.random())
     layouts = (Layout(plot, settings, random) for _ in range(settings.layouts))
     return min(layouts, key=lambda layout: layout.cost)
 

@@ -7,13 +7,17 @@ import shapely
 
 from ...arrays import Floats, Mask, Shapes
 from ...geometry.shapes import Geometry, line_segments, parts, sides
-from ...streets.lines import point_at
+from ...geometry.spines import merged_lines
+from ...scheme.plan import Plan
 from ...streets.network import Network
-from .cuts import Junctions
+from ...streets.roads import site_streets
+from .cuts import SAME_JUNCTION, Junctions
 from .outlook import ROAD_GAP, Outlook, Points, as_lines, as_points, as_xy, direction
 
 _TOLERANCE = 0.4
 """In metres. Lines are simplified by this much, so that a surveyed side is one straight piece."""
+_PRECISION = 0.01
+"""In metres. Coordinates are rounded to this, so that roads that meet share a point."""
 _ARM = 12.0
 """In metres. A street's heading from a junction is read over this length."""
 _SAMPLES = 900
@@ -30,13 +34,12 @@ class UrbanPlot:
         lines = shapely.force_2d(network.plan.segments.lines)
         self.all_roads: Shapes = lines
         lines = lines[shapely.distance(lines, outline) <= ROAD_GAP]
-        merged = shapely.line_merge(shapely.multilinestrings(lines)) if len(lines) else lines
-        self.roads: Shapes = shapely.simplify(parts(merged, 1), _TOLERANCE)
+        self.roads: Shapes = shapely.simplify(merged_lines(lines), _TOLERANCE)
         self.outlook = Outlook(
             as_points(np.stack(line_segments(self.roads)[:2], axis=1)),
             as_points(np.stack(sides(parts(self.outline, 2))[:2], axis=1)),
         )
-        self.junctions = _junctions(network, outline)
+        self.junctions = _junctions(network.plan, outline, self.roads)
         self.blocks = divide(self.outline, self.roads)
         self.samples: Shapes = self._samples()
         """Points spread evenly over the land that is open to streets."""
@@ -49,6 +52,8 @@ class UrbanPlot:
         self._cramped = shapely.buffer(rim, _JUNCTION_ROOM * network.settings.street_width)
         shapely.prepare(self._cramped)
         self.middle = complex(*shapely.get_coordinates(outline.centroid)[0])
+        self.radius = float(np.sqrt(outline.area / np.pi))
+        """Of a circle of its area."""
 
     def _samples(self) -> Shapes:
         west, south, east, north = self.outline.bounds
@@ -81,13 +86,21 @@ def overshooting(streets: Points) -> Shapes:
     return as_lines(streets + beyond[:, None] * np.array([-1, 1]))
 
 
-def _junctions(network: Network, outline: Geometry) -> Junctions:
-    points, towards = [], []
-    for node, degree in sorted(network.graph.degree):
-        here = network.xyz(node)[:2]
-        if degree != 2 and outline.distance(shapely.points(here)) <= ROAD_GAP:
-            for other in sorted(network.graph.neighbors(node)):
-                points.append(complex(*here))
-                towards.append(complex(*point_at(network.path(node, other), _ARM)[:2]))
-    at, to = np.array(points, dtype=complex), np.array(towards, dtype=complex)
+def _junctions(plan: Plan, outline: Geometry, roads: Shapes) -> Junctions:
+    """Those on some roads. The graph leaves out side streets, so they are read from the site."""
+    segments = plan.segments
+    lines = np.concatenate([site_streets(plan.site).lines, segments.lines[~segments.existing]])
+    lines = lines[shapely.distance(lines, outline) <= ROAD_GAP]
+    if not len(lines) or not len(roads):
+        return Junctions(*np.empty((2, 0), dtype=complex), np.empty(0, dtype=bool))
+    pieces = merged_lines(parts(shapely.union_all(lines, grid_size=_PRECISION), 1))
+    pieces = pieces[shapely.length(pieces) > SAME_JUNCTION]
+    arms = np.concatenate([pieces, shapely.reverse(pieces)])
+    ends = shapely.get_point(arms, 0)
+    on_road = shapely.distance(ends, shapely.multilinestrings(roads)) <= SAME_JUNCTION
+    near = on_road & (shapely.distance(ends, outline) <= ROAD_GAP)
+    at = as_points(shapely.get_coordinates(ends[near]))
+    to = as_points(shapely.get_coordinates(shapely.line_interpolate_point(arms[near], _ARM)))
+    # Ends that nearly meet are one junction.
+    at = at[(np.abs(at[:, None] - at) < SAME_JUNCTION).argmax(axis=1)] if len(at) else at
     return Junctions(at, direction(to - at), np.ones(len(at), dtype=bool))

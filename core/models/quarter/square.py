@@ -7,16 +7,14 @@ import shapely
 
 from ...arrays import Shapes, components
 from ...geometry.shapes import Geometry, largest_parts, parts
-from .cuts import SAME_JUNCTION
+from .cuts import LARGEST_SQUARE, SAME_JUNCTION
 from .outlook import Points, as_lines, as_points, as_xy, direction, skew
 from .plot import UrbanPlot, overshooting
 from .settings import BlockSettings
 
 _LARGEST_SHARE = 0.07
 """The square takes no more than about this share of the plot."""
-_LARGEST_BLOCK = 1.8
-"""A block of more than so many times the square's area is not given up for it."""
-_SIZE_COST, _SHAPE_COST, _OFF_CENTRE_COST, _FORECOURT_COST = 0.4, 1.5, 0.8, 0.8
+_SIZE_COST, _SHAPE_COST, _OFF_CENTRE_COST, _FORECOURT_COST = 0.4, 1.5, 1.1, 0.8
 """Of a square that is e times too large or small, of one with no breadth, of one at the plot's
 edge, and of one that is only part of a block."""
 _WASTE_COST = 2.0
@@ -45,22 +43,21 @@ def choose_square(
     streets_here = shapely.union_all(lines)
     half = settings.street_width / 2
     blocks = shapely.buffer(parts(shapely.polygonize([streets_here]), 2), -half, join_style="mitre")
-    blocks = blocks[shapely.area(blocks) < _LARGEST_BLOCK * area]
+    blocks = blocks[shapely.area(blocks) < LARGEST_SQUARE * area]
     forecourts = _forecourts(plot, streets, np.sqrt(area), half)
     paved = shapely.buffer(streets_here, half, cap_style="flat")
     places = np.concatenate([blocks, shapely.difference(forecourts, paved)])
     land = shapely.intersection(plot.outline, plot.ground.land)
     places = largest_parts(shapely.intersection(places, land))
     extra = _FORECOURT_COST * (np.arange(len(places)) >= len(blocks))
-    large = shapely.area(places) > area / _LARGEST_BLOCK
+    large = shapely.area(places) > area / LARGEST_SQUARE
     places, extra = places[large], extra[large]
     if not len(places):
         return shapely.Polygon(), 2 * _FORECOURT_COST
     areas, middles = shapely.area(places), shapely.get_coordinates(shapely.centroid(places))
     cost = extra + _SIZE_COST * np.abs(np.log(areas / area))
     cost += _SHAPE_COST * np.abs(1 - 16 * areas / shapely.length(places) ** 2)
-    radius = np.sqrt(plot.outline.area / np.pi)
-    cost += _OFF_CENTRE_COST * np.abs(as_points(middles) - plot.middle) / radius
+    cost += _OFF_CENTRE_COST * np.abs(as_points(middles) - plot.middle) / plot.radius
     if left_at is not None:
         # That block is too thin to build on, so another square would waste it.
         cost += _WASTE_COST * ~shapely.contains_xy(places, left_at.real, left_at.imag)
