@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Mask
+from ..measures.neighbours import LOWEST_SUN, sun_lost_by_neighbours
 from ..measures.network import street_distances
 from ..measures.sunlight import sun_on_facades, sun_on_ground
 from ..scheme.plan import Plan
@@ -160,6 +161,13 @@ QUANTITIES = {
         aims=("min",),
         takes=USE_AND_ZONE,
         counts="open",
+        needs_sun=True,
+    ),
+    "sun lost by neighbours": Quantity(
+        "h",
+        f"Along the ground floor of any wall of an existing building, above {LOWEST_SUN:g}°.",
+        Each("building", sun_lost_by_neighbours),
+        aims=("max",),
         needs_sun=True,
     ),
 }

@@ -12,6 +12,8 @@ from ..scheme.plan import Plan
 from .lines import BriefLine, amount
 from .survey import ROUNDING, Survey, excess, is_of_floor
 
+_NEAR_SUN_LIMIT = 1.0
+"""In hours: about what one more storey takes from a near neighbour."""
 _SERVED = 50.0
 """Ground further than this from a street, in metres, has not been reached."""
 _OF_FLOOR = ("far", "dwellings", "share", "coverage")
@@ -93,6 +95,8 @@ def _binds(survey: Survey, limit: BriefLine, verdict: Verdict) -> bool:
         return bool((unserved & (plan.condition("slope") > limit.value)).mean() > 0.5)
     if verdict.achieved is None:
         return False
+    if quantity == "sun lost by neighbours":
+        return verdict.achieved >= limit.value - _NEAR_SUN_LIMIT and verdict.achieved > 0
     takes_land = limit.declared.counts == "open" or (
         verdict.of == "the site" and quantity == "share"
     )

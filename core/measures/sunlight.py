@@ -1,4 +1,4 @@
-"""Hours of direct sun on the site's sun day, shaded by the terrain and the buildings."""
+"""Hours of direct sun on the site's sun day, shaded by the ground and all buildings."""
 
 from __future__ import annotations
 
@@ -7,31 +7,49 @@ import numpy as np
 from ..arrays import Floats
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
-from ..site.sun import behind_ground, behind_solids, day_of_sun
+from ..site.sun import Shades, behind_ground, behind_solids, day_of_sun
 from .sampling import Spots, Walls
 
 _ABOVE_GROUND = 0.05
-_WINDOW = 1.5
+WINDOW = 1.5
 """A window's height above its floor, or above the ground outside if that is higher, in metres."""
 
 
 def sun_hours(plan: Plan, points: Floats, normals: Floats | None = None) -> Floats:
     """The hours for which the sun reaches points. One with a normal in plan is on a wall."""
-    meshes = (plan.massing.mesh, plan.massing.roofs, plan.site.context.mesh)
-    corners = np.concatenate([mesh.vertices[mesh.faces] for mesh in meshes])
-    (suns, step), hours = day_of_sun(plan.site), np.zeros(len(points))
+    site = plan.site
+    solids = [Shades(mesh) for mesh in (plan.massing.mesh, plan.massing.roofs, site.context.mesh)]
+    banks, normals_of_banks = _finished_faces(plan)
+    reshaped = None if plan.finished_ground is None else site.boundary
+    (suns, step), hours = day_of_sun(site), np.zeros(len(points))
     for sun in suns:
         lit = np.arange(len(points)) if normals is None else np.flatnonzero(normals @ sun[:2] > 0)
-        lit = lit[~behind_solids(corners, points[lit], sun)]
-        hours[lit[~behind_ground(plan.site.terrain, points[lit], sun)]] += step
+        for shades in solids:
+            lit = lit[~shades.hide(points[lit], sun)]
+        lit = lit[~behind_solids(banks[normals_of_banks @ sun > 0], points[lit], sun)]
+        hours[lit[~behind_ground(site.terrain, points[lit], sun, reshaped)]] += step
     return hours
+
+
+def _finished_faces(plan: Plan) -> tuple[Floats, Floats]:
+    """The finished ground's faces, turned to look down, and their normals.
+
+    A ray goes into the ground through a face that is itself in shade. Those are few, and once they
+    are turned over they are the ones that look toward the sun.
+    """
+    if (ground := plan.finished_ground) is None:
+        return np.zeros((0, 3, 3)), np.zeros((0, 3))
+    walls = ground.walls[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    faces = np.concatenate([ground.vertices[ground.faces], walls])[:, ::-1]
+    return faces, np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])
 
 
 def sun_on_ground(plan: Plan) -> Floats:
     result, cells = np.full(len(plan.cells), np.nan), np.flatnonzero(~plan.built)
     if len(cells):
         points, areas, owner = Spots.of(plan.cells.polygons[cells], plan.site.terrain)
-        hours = sun_hours(plan, points + np.array([0, 0, _ABOVE_GROUND]))
+        points[:, 2] = plan.ground_level(points[:, :2]) + _ABOVE_GROUND
+        hours = sun_hours(plan, points)
         result[cells] = np.bincount(owner, hours * areas) / np.bincount(owner, areas)
     return result
 
@@ -40,7 +58,7 @@ def sun_on_facades(plan: Plan) -> Floats:
     result, massing = np.full(len(plan.cells), np.nan), plan.massing
     if len(massing):
         middles, normals, solid = Walls.of(massing)
-        level = np.maximum(massing.floor[solid], plan.ground_level(middles)) + _WINDOW
+        level = np.maximum(massing.floor[solid], plan.ground_level(middles)) + WINDOW
         points = np.column_stack([middles, np.minimum(level, massing.top[solid] - 0.01)])
         sunniest = np.zeros(len(massing))
         np.maximum.at(sunniest, solid, sun_hours(plan, points, normals))

@@ -18,8 +18,8 @@ _PRECISION = 1e-3
 """In metres. Coordinates are rounded to this, so that lines that cross share a point."""
 _GAP = 1.0
 """A road drawn to within this of another, in metres, was meant to meet it."""
-_VERGE, _LEAST_FRONTAGE = 10.0, 30.0
-"""A road runs beside a site if its edge is within the first of these metres for the second."""
+_VERGE = 20.0
+"""In a town, a road serves a site if it comes within so many metres of it."""
 
 
 def site_streets(site: Site) -> ExistingRoads:
@@ -44,18 +44,19 @@ def existing_roads(site: Site, width: float) -> tuple[list[tuple[Floats, float]]
     if not len(drawn):
         return [], shapely.Polygon()
     margin = widths.max() / 2 + _GAP
-    near, verge, far = (
-        shapely.buffer(site.boundary, margin + by, quad_segs=2) for by in (0, _VERGE, _REACH)
-    )
+    near, far = (shapely.buffer(site.boundary, by, quad_segs=2) for by in (margin, margin + _REACH))
     lines = parts(shapely.intersection(drawn.lines, far), 1)
     if not len(lines):
         return [], shapely.Polygon()
     noded = shapely.union_all(_closed_up(lines), grid_size=_PRECISION)
-    enters = shapely.intersection(noded, near).length > 4 * margin
-    pieces, beside = _trimmed(noded, near, verge) if enters else (parts(noded, 1), False)
-    pieces = _without_stubs(merged_lines(pieces))
+    served = _round_plot(noded, site.boundary) if site.context.extent else lines[:0]
+    enters = not len(served) and shapely.intersection(noded, near).length > 4 * margin
+    kept = _trimmed(noded, near) if enters else served if len(served) else parts(noded, 1)
+    pieces = _without_stubs(merged_lines(kept))
     roads = list(zip(map(shapely.get_coordinates, pieces), widths[_rows(pieces, drawn)].tolist()))
-    reach, limit = (_REACH, far) if not enters else (_VERGE, verge) if beside else (0, near)
+    reach, limit = (0, near) if enters else (_REACH, far)
+    if len(served):
+        reach, limit = _VERGE, shapely.buffer(site.boundary, _VERGE + _GAP, quad_segs=2)
     strip = shapely.buffer(shapely.multilinestrings(pieces), margin + _GAP + reach, quad_segs=2)
     return roads, shapely.intersection(strip, shapely.buffer(limit, 0.01))
 
@@ -72,18 +73,22 @@ def _rows(pieces: Shapes, drawn: ExistingRoads) -> Ints:
     return shapely.STRtree(drawn.lines).nearest(middles)
 
 
-def _trimmed(roads: Geometry, near: Geometry, verge: Geometry) -> tuple[Shapes, bool]:
-    """The roads within an outline, those that run beside it, and those that lead from one of these
-    to another. Also whether any run beside it.
-    """
+def _round_plot(roads: Geometry, boundary: Geometry) -> Shapes:
+    """The roads that come near a plot, and the side streets that are joined to them."""
+    networks = parts(shapely.buffer(roads, _PRECISION * 10, quad_segs=1), 2)
+    networks = networks[shapely.distance(networks, boundary) <= _VERGE]
+    lines = parts(roads, 1)
+    return lines[np.unique(shapely.STRtree(lines).query(networks, "intersects")[1])]
+
+
+def _trimmed(roads: Geometry, near: Geometry) -> Shapes:
+    """The roads within an outline, and those outside it that lead from one of them to another."""
     inside = parts(shapely.intersection(roads, near, grid_size=_PRECISION), 1)
     outside = merged_lines(parts(shapely.difference(roads, near, grid_size=_PRECISION), 1))
-    beside = shapely.length(shapely.intersection(outside, verge)) > _LEAST_FRONTAGE
-    pieces = np.concatenate([inside, outside[beside], outside[~beside]])
-    kept = len(inside) + beside.sum()
-    while (loose := _dead_ends(pieces) & (np.arange(len(pieces)) >= kept)).any():
+    pieces = np.concatenate([inside, outside])
+    while (loose := _dead_ends(pieces) & (np.arange(len(pieces)) >= len(inside))).any():
         pieces = pieces[~loose]
-    return pieces, bool(beside.any())
+    return pieces
 
 
 def _dead_ends(pieces: Shapes) -> Mask:
