@@ -13,6 +13,7 @@ from ..meshes.outlines import closed_outlines, enclosed
 from ..meshes.terrain.contours import terrain_from_contours
 from ..meshes.terrain.points import terrain_from_points
 from ..meshes.terrain.triangles import plan_outline, terrain_from_triangles
+from ..readers.formats.drawing import DrawingLayer, DrawingMesh
 from .values import Drawn, Patch, joined
 
 
@@ -48,6 +49,16 @@ def shape_of(drawn: Drawn, *, filled: bool) -> Geometry:
     if not shapes:
         raise InputError("", "It covers nothing in plan.", "Give points, curves or surfaces.")
     return shapes[0] if len(shapes) == 1 else shapely.geometrycollections(shapes)
+
+
+def layer_of(drawn: Drawn) -> DrawingLayer:
+    """The curves and meshes, as a layer of a file would hold them."""
+    layer = DrawingLayer("")
+    for line in drawn.lines:
+        layer.add_line(line)
+    for patch in drawn.patches:
+        layer.add_mesh(DrawingMesh.of(patch.mesh.vertices, patch.mesh.triangles()))
+    return layer
 
 
 def cell_outlines(drawn: Drawn, gap: float) -> Shapes:

@@ -60,7 +60,9 @@ def spines(surface: Geometry) -> tuple[Shapes, Floats]:
     edges = parts(shapely.voronoi_polygons(outline, only_edges=True), 1)
     core = shapely.buffer(surface, -wide / 8)
     shapely.prepare(core)
-    lines = merged_lines(edges[shapely.contains(core, edges)])
+    # Points on one circle give several vertices in one place, which rounding makes one.
+    inner = shapely.union_all(edges[shapely.contains(core, edges)], grid_size=_HAIR / 10)
+    lines = merged_lines(parts(inner, 1))
     start, end, _ = line_segments(linework(surface))
     rim = shapely.STRtree(shapely.linestrings(np.stack([start, end], axis=1)))
 
@@ -117,7 +119,7 @@ def between_kerbs(lines: Shapes) -> Shapes:
     # Closing the gaps between the lines fills the junctions too. The lines then cut off the corners
     # of the blocks, which it also fills.
     kerbs, reach = shapely.multilinestrings(lines), 1.5 * np.percentile(np.abs(apart), 90)
-    closed = shapely.buffer(shapely.buffer(kerbs, reach, cap_style="square"), -reach - _HAIR)
+    closed = shapely.buffer(shapely.buffer(kerbs, reach, cap_style="square"), -reach)
     found = parts(shapely.difference(closed, shapely.buffer(kerbs, _HAIR)), 2)
     between = shapely.points(middles[one] + across[one] * apart[:, None] / 2)
     held = np.bincount(shapely.STRtree(between).query(found, "contains")[0], minlength=len(found))

@@ -15,18 +15,22 @@ from ...core.scheme.plan import Plan
 from ...core.scheme.uses import Uses
 from ...core.settings.declaration import declared
 from ...core.settings.words import match
+from ...core.site.existing import CLEARANCE, USUAL_HEIGHT
 from ...core.site.site import DEFAULT_LATITUDE, Feature, Site
 from ...core.site.terrain import Terrain
+from ...core.site.town import in_town
 from ...meshes.analysis import analyse
 from ...meshes.cells.kinds import CELL_KINDS, make_cells
 from ...meshes.cells.own_cells import covered_ground, own_cells
 from ...meshes.outlines import GAP
+from ...readers.town.buildings import find_buildings
+from ...readers.town.roads import find_roads
 from ...report.graphics.colouring import Colouring
 from ...study.examples.hillside_site import hillside_layers, hillside_terrain
 from ...study.site.settings import FeatureRow, SiteSettings
 from ..component import SITE, Component, Port, value
 from ..display import Carpet
-from ..drawn_shapes import area_of, cell_outlines, shape_of, terrain_of
+from ..drawn_shapes import area_of, cell_outlines, layer_of, shape_of, terrain_of
 from ..solving import Waiting
 from ..values import Drawn
 from ..wires import Cells
@@ -36,6 +40,14 @@ if TYPE_CHECKING:
 
 _SITE = {item.name: item for item in declared(SiteSettings)}
 _FEATURE = {item.name: item for item in declared(FeatureRow)}
+_HEIGHT = replace(
+    _FEATURE["clearance"],
+    name="height",
+    attribute="height",
+    default=0.0,
+    help="Of buildings that are only outlines. 0 if it is not known.",
+    high=1000,
+)
 _SHOWN_POSTS = 10_000
 _SMALLEST_SITE = 25.0
 """In m². Less is taken for a drawing in metres in a document in millimetres."""
@@ -59,11 +71,31 @@ def terrain(canvas: Canvas, ground: Drawn, within: Drawn | None) -> dict[str, An
 
 
 def feature(
-    canvas: Canvas, geometry: Drawn, name: str, kind: str, width: float, use: str
+    canvas: Canvas,
+    geometry: Drawn,
+    name: str,
+    kind: str,
+    width: float,
+    use: str,
+    height: float = 0.0,
+    demolished: bool = False,
+    clearance: float = CLEARANCE,
 ) -> dict[str, Any]:
     with placed("Input 'geometry'"):
         shape = shape_of(geometry, filled=kind not in ("road", "stream"))
-    return {"feature": Feature(name or kind, shape, kind, width, use)}
+    made = Feature(name or kind, shape, kind, width, use, None, None, demolished, clearance)
+    if kind == "building":
+        buildings, _, assumed = find_buildings([layer_of(geometry)], f"{height:f}", 1.0)
+        made = replace(made, buildings=buildings or None)
+        if assumed:
+            canvas.warn(
+                f"{assumed:,} outlines are taken as {USUAL_HEIGHT:g} m high. Give solids, or set "
+                "'height'."
+            )
+    elif kind == "road":
+        roads, streets = find_roads([layer_of(geometry)], width, 1.0)
+        made = replace(made, geometry=streets, roads=roads) if len(roads) else made
+    return {"feature": made}
 
 
 def cells(canvas: Canvas, **given: Any) -> dict[str, Any]:
@@ -119,6 +151,7 @@ def _cells(
     site = Site(
         terrain, area, _distinct(features), north, latitude, canvas.coordinates, tuple(warnings)
     )
+    site = in_town(site)
     if made is not None:
         return Cells(site, analyse(site, made))
     return Cells(site, make_cells(site, kind, cell_size, cell_angle, seed))
@@ -195,12 +228,14 @@ COMPONENTS = (
             Port(
                 "geometry",
                 "Points, curves, surfaces or meshes, seen from above. A closed curve is an area, "
-                "unless it is a road or a stream.",
+                "unless it is a road or a stream. Buildings may be solids, and keep their heights.",
                 "geometry",
                 needed=True,
             ),
             value("name", "", "Gives the condition 'distance to NAME'. Empty for its kind."),
             *(Port.of(_FEATURE[name]) for name in ("kind", "width", "use")),
+            Port.of(_HEIGHT),
+            *(Port.of(_FEATURE[name]) for name in ("demolished", "clearance")),
         ],
         [Port("feature", "The feature, for Cells.", "feature")],
         feature,

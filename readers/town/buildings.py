@@ -31,6 +31,8 @@ _LEAST_SOLID = 1.0
 _OF = r"((building|bldg?|bld|roof|max|est|measured|total|geb|gebaude|gebaeude|rel|mean|avg) ?)*"
 _END = r"( ?(ag|agl|m|ft|feet|max|roof|mean|avg|median|above ground))*"
 _HEIGHTS = _OF + r"(height|hgt|ht|h|h(o|ö|oe)he|hoogte|hauteur|altura|altezza|vyska|korkeus)" + _END
+_OF_THE_ROOF = "roof:height"
+"""In OpenStreetMap, from the eaves to the ridge."""
 _STOREYS = (
     r"((building|bldg?|num|no|nb|n|number|of|nombre|d|anzahl) ?)*(levels|floors?|storeys|stories|"
     r"etages|geschosse|plantas|pisos|piani|bouwlagen)( ?(ag|above ground|count))?"
@@ -59,7 +61,9 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     if height and (np.isnan(stated) or match(height, attribute_names(layers))):
         stated = np.nan
         named = [choose(height, attribute_names(layers), "a height or an attribute")]
-    named += attributes_like(layers, _HEIGHTS) + attributes_like(layers, _STOREYS)
+    likely = [name for name in attributes_like(layers, _HEIGHTS) if name != _OF_THE_ROOF]
+    named += sorted(likely, key=lambda name: "height" not in words(name))
+    named += attributes_like(layers, _STOREYS)
     shapes = np.array([shape for layer in layers for shape in layer.shapes], dtype=object)
     records = [record for layer in layers for record in layer.records]
     solid = _are_solid(shapes)

@@ -13,6 +13,7 @@ from ...brief.survey import Survey
 from ...brief.verdicts import verdict_on
 from ...errors import InputError
 from ...limits import MOST_FRAMES, MOST_STOREYS
+from ...measures.neighbours import sun_takers
 from ...settings.declaration import setting
 from ...stage import Stage
 from .storeys import StoreySettings, clear, fit_storeys
@@ -96,7 +97,7 @@ class Heights(Stage[HeightSettings]):
         self.warnings = fit_storeys(
             plan, self.lines, settings, height_factor=height_factor, storey_limit=self.storey_limit
         )
-        if not self._let_in_sun():
+        if not (self._spare_neighbours() | self._let_in_sun()):
             self.ended = "the storeys are settled"
 
     def _rank(self) -> Floats:
@@ -109,12 +110,27 @@ class Heights(Stage[HeightSettings]):
         ranks = np.searchsorted(known, values, "left") + np.searchsorted(known, values, "right")
         return ranks / 2 / max(len(known), 1)
 
+    def _spare_neighbours(self) -> bool:
+        """Lower the buildings that take too much sun from neighbours. Returns whether any fell."""
+        plan = self.plan
+        limits = [line.value for line in self.lines if line.quantity == "sun lost by neighbours"]
+        if not limits:
+            return False
+        drops = np.zeros(len(plan.cells))
+        np.maximum.at(drops, plan.massing.buildings.cell, sun_takers(plan, min(limits)))
+        takers = np.flatnonzero((drops > 0) & ~plan.fixed)
+        fewer = np.ceil(drops[takers] / plan.uses.storey_height[plan.use[takers]]).astype(int)
+        self.storey_limit[takers] = np.maximum(plan.storeys()[takers] - fewer, 0)
+        plan.set_storeys(takers, self.storey_limit[takers])
+        clear(plan, (drops > 0) & ~plan.fixed & (self.storey_limit == 0))
+        return bool(len(takers))
+
     def _let_in_sun(self) -> bool:
         """Lower the storey limits on the sunny side of dark cells. Returns whether any fell."""
         plan, survey = self.plan, Survey(self.plan)
         dark = np.zeros(len(plan.cells), dtype=bool)
         for line in self.lines:
-            if line.declared.needs_sun and not verdict_on(survey, line).met:
+            if line.declared.needs_sun and line.aim == "min" and not verdict_on(survey, line).met:
                 dark |= survey.breaking(line)
         if not dark.any():
             return False
