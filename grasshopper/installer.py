@@ -33,7 +33,7 @@ _GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"
 _RUNTIME = re.compile(r"py3(\d+)-rh(\d+)")
 _WITHOUT = {
     "rhino3dm": "3dm files cannot be read or exported; Bake still works",
-    "gis": "GeoTIFF, Shapefile and GeoPackage cannot be read",
+    "gis": "GeoTIFF, GIS, KML, OpenStreetMap and LAS files cannot be read",
 }
 """Libraries that some machines have no wheels for, and what is lost without them."""
 _WRITE_COMPONENTS = (

@@ -16,5 +16,5 @@ def gis_library(name: str, purpose: str) -> ModuleType:
         raise InputError(
             "",
             f"{purpose} needs Terracell's extra 'gis', which is not installed.",
-            "Install it with: python -m pip install rasterio pyogrio pyproj",
+            "Install it with: python -m pip install rasterio pyogrio pyproj laspy lazrs osmium",
         ) from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import locale
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -45,6 +46,15 @@ _COMMON = {
     "cp950": (b"\xa1", b"\xc6\x7e"),
 }
 """The range of codes that holds the common characters of each East Asian code page."""
+
+
+_CLAIMS = {
+    "kcs5601": "cp949", "ksc5601": "cp949", "gb2312": "gbk", "big5": "cp950", "johab": "cp1361",
+    "macintosh": "mac-roman", "88591": "latin-1",
+}  # fmt: skip
+"""What CAD and GIS programs call some code pages."""
+_DEFAULTS = ("utf-8", "cp1252", "iso8859-1", "ascii")
+"""Programs claim these whatever they write, so the claim says little."""
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> bytes:
@@ -109,6 +119,37 @@ def encoding_of(data: bytes) -> str | None:
     strays = len(_STRAY.findall(text))
     whole = len(text) - len(text.encode("ascii", "ignore")) - strays
     return "utf-8" if whole > 0 and whole >= 3 * strays else _code_page(data)
+
+
+def claimed_encoding(claim: str) -> str:
+    """The encoding that a file means by a name such as ANSI_1250, or else ``""``."""
+    name = re.sub(r"^(ansi|dos|windows|oem)[ _-]?(?=\d)", "", claim.strip().lower())
+    try:
+        return codecs.lookup(_CLAIMS.get(name) or ("cp" + name if name.isdigit() else name)).name
+    except (LookupError, ValueError):
+        return ""
+
+
+def true_encoding(data: bytes, claim: str) -> str | None:
+    """The encoding of some text, whatever its file claims; None if it is all ASCII."""
+    if data.isascii():
+        return None
+    claimed, found = claimed_encoding(claim), encoding_of(data)
+    if found != "utf-8" and claimed and claimed not in _DEFAULTS:
+        with suppress(UnicodeError, LookupError):
+            codecs.getincrementaldecoder(claimed)().decode(data)
+            return claimed
+    return found or claimed or "cp1252"
+
+
+def other_readings(text: str) -> set[str]:
+    """What a name would be if it had been decoded in the wrong code page."""
+    readings, pages = set(), [*_CODE_PAGES, "utf-8", "latin-1", "cp1255", "cp1256", "cp874"]
+    for wrong in () if text.isascii() else pages:
+        for right in pages:
+            with suppress(UnicodeError):
+                readings.add(text.encode(wrong).decode(right))
+    return readings
 
 
 def _western(stray: re.Match[str]) -> str:

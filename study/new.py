@@ -16,7 +16,7 @@ from ..core.stage import models
 from ..meshes.cells.kinds import CELL_KINDS
 from ..readers.tables.table import Table
 from .examples.example import Example, examples
-from .paths import STUDY_NAME, relative_path
+from .paths import BETWEEN_TILES, STUDY_NAME, located_tiles, relative_path
 from .replacing import replacing
 from .site.own_town import OwnTown, own_town
 from .site.settings import FeatureRow, SiteSettings
@@ -41,7 +41,7 @@ def new_study(
     example: str,
     folder: str | os.PathLike[str],
     *,
-    terrain: str | os.PathLike[str] | None = None,
+    terrain: Files | None = None,
     boundary: str | os.PathLike[str] | None = None,
     cells: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
@@ -53,7 +53,8 @@ def new_study(
     """Write an example as ``study.xlsx`` in a folder, and return its path. Overwrites nothing.
 
     Given your own terrain, boundary or file of cells, it leaves out the example's site, its
-    features and the rules that need them. ``cells`` may also be a kind of cells.
+    features and the rules that need them. ``cells`` may also be a kind of cells, and ``terrain``
+    several tiles.
 
     ``buildings``, ``roads`` and ``context`` are files of the town, which become features. The rules
     for the example's roads and streams then apply to yours. With ``demolish``, the buildings on the
@@ -61,10 +62,16 @@ def new_study(
     """
     folder, chosen = Path(folder), examples()[choose(example, examples(), "an example")]
     kind = None if cells is None else match(cells, CELL_KINDS)
-    own = {"terrain": terrain, "boundary": boundary, "cells": None if kind else cells}
+    own = {"boundary": boundary, "cells": None if kind else cells}
     files = {name: _relative(name, Path(file), folder) for name, file in own.items() if file}
+    if terrain:
+        tiles = (_relative("terrain", path, folder) for path in _listed_files("terrain", terrain))
+        files = {"terrain": BETWEEN_TILES.join(tiles), **files}
+    for name in filter(None, (match(name, files) for name in settings or ())):
+        problem = f"The {name} is given twice: as a file, and as a setting."
+        raise InputError("", problem, "Give it once.")
     given = {"buildings": buildings, "roads": roads, "context": context}
-    town_files = {flag: _town_files(flag, paths) for flag, paths in given.items()}
+    town_files = {flag: _listed_files(flag, paths) for flag, paths in given.items()}
     town = OwnTown()
     if any(town_files.values()):
         place = _site_settings(chosen, files, settings or {}, folder)
@@ -97,8 +104,10 @@ def _relative(name: str, file: Path, folder: Path) -> str:
     return relative_path(file, folder)
 
 
-def _town_files(flag: str, files: Files) -> list[Path]:
+def _listed_files(flag: str, files: Files) -> list[Path]:
     paths = [Path(files)] if isinstance(files, (str, os.PathLike)) else list(map(Path, files))
+    if flag == "terrain":  # Windows leaves a wildcard as it was typed
+        paths = [tile for path in paths for tile in located_tiles(Path(), str(path))]
     for path in paths:
         _relative(flag, path, Path())
     return list(dict.fromkeys(paths))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import glob
 import os
 from pathlib import Path
 
 STUDY_NAME = "study.xlsx"
+BETWEEN_TILES = "; "
 
 
 def workbook_path(path: str | os.PathLike[str]) -> Path:
@@ -22,6 +24,23 @@ def located(folder: Path, name: str) -> Path:
     """A file of the study. A path that was typed on Windows works everywhere."""
     path, turned = folder / name, folder / name.replace("\\", "/")
     return turned if turned != path and os.path.exists(turned) else path
+
+
+def tile_names(folder: Path, names: str) -> list[str]:
+    """The names in a list of tiles. A file's own name may have a semicolon too."""
+    if os.path.exists(os.path.normpath(located(folder.resolve(), names))):
+        return [names]
+    return list(filter(None, (name.strip().strip('"') for name in names.split(";")))) or [names]
+
+
+def located_tiles(folder: Path, names: str) -> list[Path]:
+    """The files of a list such as "west.tif; east.tif" or "tiles/*.tif"; or the one file."""
+    paths: list[Path] = []
+    for name in tile_names(folder, names):
+        pattern = os.path.join(glob.escape(str(folder)), name.replace("\\", "/"))
+        matches = sorted(glob.glob(pattern)) if "*" in name else []
+        paths += list(map(Path, matches)) or [located(folder, name)]
+    return list(dict.fromkeys(paths))
 
 
 def study_title(path: Path) -> str:

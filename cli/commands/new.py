@@ -20,19 +20,19 @@ def _list(ctx: click.Context, option: click.Parameter, wanted: bool) -> None:
         ctx.exit()
 
 
-def _town_option(flag: str, help: str) -> Any:
+def _files_option(flag: str, help: str) -> Any:
     return click.option(flag, type=PATH, metavar="FILE", multiple=True, help=f"{help} Repeatable.")
 
 
 @click.command("new")
 @click.argument("example")
 @click.argument("folder", metavar="DIR", type=PATH)
-@click.option("--terrain", type=PATH, metavar="FILE", help="Your own ground.")
+@_files_option("--terrain", "Your own ground, or a tile of it.")
 @click.option("--boundary", type=PATH, metavar="FILE", help="Your own site outline.")
 @click.option("--cells", metavar="KIND_OR_FILE", help="A kind of cells, or your own.")
-@_town_option("--buildings", "Existing buildings, with their heights.")
-@_town_option("--roads", "Existing roads.")
-@_town_option("--context", "A town in one file, to sort into buildings, roads, water and green.")
+@_files_option("--buildings", "Existing buildings, with their heights.")
+@_files_option("--roads", "Existing roads.")
+@_files_option("--context", "A town in one file, to sort into buildings, roads, water and green.")
 @click.option("--demolish", is_flag=True, help="Clear the existing buildings from the site.")
 @set_option
 @click.option(
@@ -46,7 +46,7 @@ def _town_option(flag: str, help: str) -> Any:
 def command(
     example: str,
     folder: Path,
-    terrain: Path | None,
+    terrain: tuple[Path, ...],
     boundary: Path | None,
     cells: str | None,
     settings: dict[str, str],

@@ -48,11 +48,8 @@ def expanded(top: Block, definition: Callable[[Hashable], Block]) -> Layers:
         for matrix in (outer @ own for own in insert.matrices()):
             for name, layer in block.layers.items():
                 target = top.layers[home if name == BY_BLOCK else name]
-                copy = layer.moved(partial(_through, matrix)) if layer else layer
-                target.shapes += copy.shapes
-                target.records += [{**record, **own} for own in copy.records]
-                target.meshes += copy.meshes
-                target.unread += copy.unread
+                drawn = layer or layer.labels
+                target.take(layer.moved(partial(_through, matrix)) if drawn else layer, record)
             for inner in block.inserts:
                 place(inner, matrix, home, record)
 

@@ -22,6 +22,8 @@ Record = Mapping[str, object]
 Move = Callable[[Floats], Floats]
 """From points of shape (n, 3) to others."""
 
+BROKEN, SHAPELESS = "broken", "without a shape"
+"""Two kinds of object that are not read."""
 _MOST_LISTED = 30
 
 
@@ -94,6 +96,8 @@ class DrawingLayer:
     meshes: list[DrawingMesh] = field(default_factory=list)
     unread: Counter[str] = field(default_factory=Counter)
     """How many there are of each kind of object that has no shape here, such as text."""
+    labels: list[tuple[str, Floats]] = field(default_factory=list)
+    """The texts that are numbers, and so may be heights, each with its place."""
 
     def add(self, shape: Geometry, record: Record | None = None) -> None:
         if not shape.is_empty:
@@ -110,6 +114,14 @@ class DrawingLayer:
         if len(mesh.sizes):
             self.meshes.append(mesh)
 
+    def take(self, other: DrawingLayer, record: Record | None = None) -> None:
+        """Add all that is on another layer. ``record`` is for the shapes that have less."""
+        self.shapes += other.shapes
+        self.records += [{**record, **own} for own in other.records] if record else other.records
+        self.meshes += other.meshes
+        self.unread += other.unread
+        self.labels += other.labels
+
     def __bool__(self) -> bool:
         return bool(self.shapes or self.meshes)
 
@@ -125,7 +137,9 @@ class DrawingLayer:
     def moved(self, move: Move) -> DrawingLayer:
         shapes = shapely.transform(np.array(self.shapes, dtype=object), move, include_z=True)
         meshes = [replace(mesh, vertices=move(mesh.vertices)) for mesh in self.meshes]
-        return replace(self, shapes=list(shapes), meshes=meshes)
+        places = move(np.array([place for _, place in self.labels])) if self.labels else ()
+        labels = [(text, place) for (text, _), place in zip(self.labels, places)]
+        return replace(self, shapes=list(shapes), meshes=meshes, labels=labels)
 
     def keeping(self, wanted: Iterable[object]) -> DrawingLayer:
         """With only those shapes for which ``wanted`` is true."""

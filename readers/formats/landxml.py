@@ -4,29 +4,21 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.errors import InputError
-from ..text import read_text
 from ..units import length_named
 from .drawing import Drawing, DrawingLayer, DrawingMesh
-from .site_file import MOST_BYTES, SAVE_AGAIN
+from .site_file import read_xml
 
 _PLAN_LAYERS = {"Parcel": "Parcels", "Alignment": "Alignments", "PlanFeature": "Plan features"}
 
 
 def read_landxml(path: Path) -> Drawing:
-    text = read_text(path, MOST_BYTES).lstrip()
-    if "<!ENTITY" in text:
-        raise InputError("", "It declares XML entities, which LandXML does not use.", SAVE_AGAIN)
-    root = ElementTree.fromstring(text)
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root = read_xml(path)
     drawing = Drawing(path, "LandXML")
     for units in root.iterfind("Units/*[@linearUnit]"):
         drawing.unit = length_named(units.get("linearUnit"))

@@ -80,6 +80,18 @@ def mapped(matrix: Floats, points: np.ndarray) -> Floats:
     return points @ matrix[:2, :2].T + matrix[:2, 2]
 
 
+def loader_of(values: np.ndarray, void: float = np.nan) -> Callable[..., Floats]:
+    """The ``load`` of a raster whose values are all in memory."""
+
+    def load(rows: slice, columns: slice, shape: tuple[int, int]) -> Floats:
+        part = values[rows, columns]
+        picks = [((np.arange(n) + 0.5) * of / n).astype(int) for n, of in zip(shape, part.shape)]
+        picked = part[np.ix_(*picks)].astype(float)
+        return np.where(picked == void, np.nan, picked)
+
+    return load
+
+
 def is_ascii_grid(head: str) -> bool:
     return bool(re.search(r'^[\s"]*n(cols|rows)\b', head[:2000], re.IGNORECASE | re.MULTILINE))
 
@@ -94,14 +106,8 @@ def read_ascii_grid(path: Path) -> Raster:
     across, up = header["dx"], header["dy"]
     west = header["xllcorner"] if "xllcorner" in header else header["xllcenter"] - across / 2
     south = header["yllcorner"] if "yllcorner" in header else header["yllcenter"] - up / 2
-
-    def load(some_rows: slice, some_columns: slice, shape: tuple[int, int]) -> Floats:
-        part = values[some_rows, some_columns]
-        picks = [((np.arange(n) + 0.5) * of / n).astype(int) for n, of in zip(shape, part.shape)]
-        return part[np.ix_(*picks)]
-
     to_map = np.array([[across, 0, west], [0, -up, south + rows * up], [0, 0, 1]])
-    crs = companion_crs(path)
+    crs, load = companion_crs(path), loader_of(values)
     return Raster(path, "ESRI ASCII grid", crs=crs, shape=(rows, columns), to_map=to_map, load=load)
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +13,19 @@ from ...core.errors import Audit, InputError, placed
 from ...meshes.cells.kinds import CELL_KINDS
 from ...readers.formats.drawing import Drawing, DrawingLayer, names
 from ...readers.formats.rasters import Raster
-from ...readers.formats.reading import read_site_file
+from ...readers.formats.reading import read_site_file, read_tiles
+from ...readers.formats.window import Window
 from ...readers.georeference.frame import SiteFrame, settle
 from ...readers.georeference.placement import box_text
 from ...readers.georeference.source import Source
 from ...readers.layers.attributes import with_heights
 from ...readers.layers.choice import chosen_layers
 from ...readers.layers.strays import far_off, small_and_far
-from ..paths import located
+from ..paths import located, located_tiles
 from .settings import FeatureRow, SiteSettings
+
+_MOST_WHOLE_CONTOURS = 200_000
+"""A GIS terrain of more shapes is read only round the boundary."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,12 @@ class Request:
     layers: str = ""
     layers_setting: str = ""
     row: FeatureRow | None = None
+
+    def paths(self, folder: Path) -> tuple[Path, ...]:
+        """Its file. A terrain may have several, which are its tiles."""
+        if self.role == "terrain":
+            return tuple(located_tiles(folder, self.file))
+        return (located(folder, self.file),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +77,8 @@ class Input:
         """Lines that say how the file was read, for ``terracell check``."""
         file, role = self.source.file, self.request.role
         how = f"{file.format}, {self.source.placement}"
-        lines = [f"{role[0].upper()}{role[1:]}: {self.path.name} ({how})", f"  {finding}"]
+        how += ", read only round the boundary" * file.windowed
+        lines = [f"{role[0].upper()}{role[1:]}: {file.name} ({how})", f"  {finding}"]
         if isinstance(file, Drawing) and (len(file.layers) > 1 or file.format == "DXF"):
             taken = {layer.name for layer in used}
             ignored = [layer for name, layer in file.layers.items() if name not in taken]
@@ -98,31 +109,80 @@ def open_inputs(
     audit: Audit,
 ) -> tuple[list[Input], SiteFrame]:
     """The inputs that could be opened, placed in one frame. The faults go to ``audit``."""
-    files: dict[Path, Drawing | Raster | None] = {}
-    sources: dict[Path, Source] = {}
+    opener, opened = _Opener(folder, settings, places), {}
+    # The boundary comes first, since only what lies round it is read of a large file.
+    for request in sorted(asked, key=lambda request: request.role != "boundary"):
+        with audit.at(request.paths(folder)[0]):
+            opened[id(request)] = opener.open(request)
+    sources: dict[Drawing | Raster, Source] = {}
     inputs = []
     for request in asked:
-        path = located(folder, request.file)
-        place = request.row.source if request.row else places.get(request.layers_setting, "")
-        with audit.at(path):
-            if path not in files:
-                files[path] = None
-                files[path] = read_site_file(path, settings.point_order)
-            if (file := files[path]) is None:
-                continue
-            with placed(place or path):
-                chosen = chosen_layers(file, request.layers) if isinstance(file, Drawing) else []
-            if request.role == "terrain" and isinstance(file, Drawing):
-                chosen = with_heights(file, chosen, settings.height_attribute)
-            if path not in sources:
-                sources[path] = _source(file, chosen, request.role == "terrain")
-            inputs.append(Input(request, sources[path], chosen))
+        if found := opened.get(id(request)):
+            file, chosen = found
+            if file not in sources:
+                sources[file] = _source(file, chosen, request.role == "terrain")
+            inputs.append(Input(request, sources[file], chosen))
     try:
         with placed(places.get("coordinate system", "")):
             stated = (settings.units, settings.height_units, settings.coordinate_system)
             return inputs, settle(list(sources.values()), *stated)
     except InputError as error:
         raise InputError.of([*audit.faults, *error.faults]) from None
+
+
+def credits_of(inputs: Iterable[Input]) -> tuple[str, ...]:
+    return tuple({line: 0 for item in inputs for line in item.source.file.credits})
+
+
+class _Opener:
+    """Reads each file once, and a large one only round the boundary."""
+
+    def __init__(self, folder: Path, settings: SiteSettings, places: Mapping[str, str]) -> None:
+        self._folder, self._settings, self._places = folder, settings, places
+        self._files: dict[tuple[Path, ...], Drawing | Raster | None] = {}
+        self._window: Window | None = None
+
+    def open(self, request: Request) -> tuple[Drawing | Raster, list[DrawingLayer]] | None:
+        """A file and its chosen layers; None if its fault has been raised before."""
+        paths = request.paths(self._folder)
+        if paths not in self._files:
+            self._read(request, paths, self._window)
+        if (file := self._files[paths]) is None:
+            return None
+        try:
+            chosen = self._chosen(request, file)
+        except InputError:
+            if not file.windowed:
+                raise
+            # What is asked for may lie further off, or the files may not meet.
+            file = self._read(request, paths, None)
+            chosen = self._chosen(request, file)
+        if request.role == "boundary":
+            crs = file.crs or self._settings.coordinate_system
+            self._window = Window(_source(file, chosen, False).box, crs)
+        return file, chosen
+
+    def _read(
+        self, request: Request, paths: tuple[Path, ...], window: Window | None
+    ) -> Drawing | Raster:
+        self._files[paths], order = None, self._settings.point_order
+        if request.role == "terrain":
+            window = window and replace(window, most_whole=_MOST_WHOLE_CONTOURS)
+            file = read_tiles(paths, order, window)
+        else:
+            file = read_site_file(paths[0], order, window)
+        self._files[paths] = file
+        return file
+
+    def _chosen(self, request: Request, file: Drawing | Raster) -> list[DrawingLayer]:
+        if not isinstance(file, Drawing):
+            return []
+        place = request.row.source if request.row else self._places.get(request.layers_setting)
+        with placed(place or file.path):
+            chosen = chosen_layers(file, request.layers)
+        if request.role == "terrain":
+            return with_heights(file, chosen, self._settings.height_attribute)
+        return chosen
 
 
 def _source(file: Drawing | Raster, chosen: Sequence[DrawingLayer], is_terrain: bool) -> Source:

@@ -30,9 +30,8 @@ from ...readers.ground.choice import GroundFinder
 from ...readers.ground.rasters import raster_terrain
 from ...readers.layers.boundary import find_boundary
 from ...readers.layers.parcels import find_parcels
-from ..paths import located
 from .features import check_names, check_near, read_feature, read_values
-from .inputs import Input, open_inputs, requests
+from .inputs import Input, credits_of, open_inputs, requests
 from .settings import FeatureRow, SiteSettings
 from .words import area_text, box_of, hectares, site_lines, values_text
 
@@ -60,7 +59,7 @@ class LoadedSite:
 
 def site_files(folder: Path, settings: SiteSettings, features: Sequence[FeatureRow]) -> list[Path]:
     """The files that :func:`load_ground` reads."""
-    return list(dict.fromkeys(located(folder, item.file) for item in requests(settings, features)))
+    return list({path: 0 for item in requests(settings, features) for path in item.paths(folder)})
 
 
 def load_ground(
@@ -138,7 +137,7 @@ class SiteLoader:
             frame.coordinates,
             sun_date=(settings.sun_month, settings.sun_day),
         )
-        self.site = site = in_town(site)
+        self.site = site = in_town(site, credits_of(inputs))
         self._findings["site"] = site_lines(site, frame.system_name)
 
         progress("making cells", 0, 0)
@@ -244,7 +243,7 @@ class SiteLoader:
         # A survey stops a little short of the boundary. A raster's gaps are meant.
         extended = not is_raster and beyond < _MOST_EXTENDED
         other.source.file.warn(
-            f"{beyond:.1%} of it lies beyond the ground of {item.path.name}, "
+            f"{beyond:.1%} of it lies beyond the ground of {item.source.file.name}, "
             + ("where the nearest heights are carried on." if extended else "and is left out.")
         )
         if extended:

@@ -18,7 +18,7 @@ from ...readers.layers.choice import chosen_layers
 from ...readers.town.buildings import near
 from ...readers.town.roads import find_roads
 from ...readers.town.sorting import sorted_layers
-from ..paths import relative_path
+from ..paths import BETWEEN_TILES, relative_path, tile_names
 from .inputs import Input, Request, open_inputs, requests
 from .settings import FeatureRow, SiteSettings
 
@@ -54,10 +54,7 @@ def own_town(
     ]
     audit, town = Audit(), OwnTown()
     # The folder is not made yet, so no path can lead through it.
-    of_site = [
-        replace(one, file=os.path.normpath(folder.resolve() / one.file))
-        for one in requests(settings, ())
-    ]
+    of_site = [replace(one, file=_from_root(folder, one.file)) for one in requests(settings, ())]
     inputs, _ = open_inputs(Path(), settings, [*of_site, *asked], {}, audit)
     audit.raise_faults()
     window = _window(inputs)
@@ -76,6 +73,11 @@ def own_town(
         raise InputError("", problem, "Give its outline as the boundary.")
     town.features.sort(key=lambda row: list(_NAMES).index(row.kind))
     return town
+
+
+def _from_root(folder: Path, names: str) -> str:
+    paths = (folder.resolve() / name for name in tile_names(folder, names))
+    return BETWEEN_TILES.join(map(os.path.normpath, paths))
 
 
 def _window(inputs: Sequence[Input]) -> Geometry | None:

@@ -15,7 +15,14 @@ from ...core.settings.words import match, tidy
 from ...readers.tables.csv_folder import csv_files
 from ...readers.tables.reading import read_tables
 from ...readers.tables.table import Table, cell_name
-from ..paths import relative_path, study_folder, workbook_path
+from ..paths import (
+    BETWEEN_TILES,
+    located_tiles,
+    relative_path,
+    study_folder,
+    tile_names,
+    workbook_path,
+)
 from ..replacing import replacing
 from .reading import read_study_tables
 from .sheet import Layout, as_typed, takes_numbers
@@ -82,9 +89,10 @@ def _tables(source: Path, folder: Path) -> list[Table]:
         mend = "Start from one that 'terracell new' wrote."
         raise InputError(source, "It is not a study: it has none of a study's sheets.", mend)
     site_files = {
-        (folder / _path(table.value(*at))).resolve()
+        path.resolve()
         for table, layout in zip(own, layouts(own)[0])
         for at in _file_cells(table, layout)
+        for path in located_tiles(folder, _path(table.value(*at)))
     }
     data = {table.name for table in own if Path(table.file).resolve() in site_files}
     left_out = {LISTS_SHEET, *(data if source.is_dir() else ())}
@@ -126,6 +134,8 @@ def _path(value: object) -> str:
 
 def _moved(value: object, old_folder: Path, new_folder: Path) -> object:
     """A path that names the same file from the new folder."""
+    if len(tiles := tile_names(old_folder, _path(value))) > 1:
+        return BETWEEN_TILES.join(str(_moved(tile, old_folder, new_folder)) for tile in tiles)
     if re.match(r"[/~]|\w+:/", _path(value)):
         return value
     return relative_path(old_folder / _path(value), new_folder)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from ...core.errors import Audit, InputError
-from ...core.settings.words import choose, match, suggestion
+from ...core.settings.words import choose, fold, match, suggestion
 from ...readers.tables.table import Table, cell_index
 from .entries import Entry
 from .sheet_names import study_tables
@@ -35,6 +35,7 @@ def set_entries(
     owners = [("site", site, list(site_settings()))]
     owners += [(block.name, block.entries, list(block.settings)) for block in stages]
     all_known = bool(stages) and all(block.model for block in stages)
+    spellings: dict[str, str] = {}
     for name, value in values.items():
         if _CELL.fullmatch(name.strip()):
             continue
@@ -54,7 +55,9 @@ def set_entries(
             if len(found) > 1:
                 spelt = " or ".join(f"'{full}'" for full, _, _ in found)
                 raise InputError("", f"There are several settings '{name}'.", f"Write {spelt}.")
-            _, entries, item = found[0]
+            full, entries, item = found[0]
+            if (first := spellings.setdefault(full, name)) != name and values[first] != value:
+                raise InputError("", f"It sets the same as '{first}'.", "Give only one of them.")
             entries[:] = [entry for entry in entries if not titled(entry.name, [item])[0]]
             entries.append(Entry(item, value, f"--set {name}"))
 
@@ -62,7 +65,11 @@ def set_entries(
 def named_values(texts: Iterable[str], place: str, sample: str) -> dict[str, str]:
     """From texts that are each NAME=VALUE. ``sample`` is a right one, for the error."""
     pairs = [text.partition("=") for text in texts]
-    for name, equals, _ in pairs:
+    given: dict[str, str] = {}
+    for name, equals, value in pairs:
         if not equals:
             raise InputError(place, f"'{name}' has no value.", f'Write it as "{sample}".')
+        if (first := given.setdefault(fold(name), value.strip())) != value.strip():
+            problem = f"'{name.strip()}' is given twice: as '{first}' and as '{value.strip()}'."
+            raise InputError(place, problem, "Give it once.")
     return {name.strip(): value.strip() for name, _, value in pairs}
