@@ -12,6 +12,7 @@ from ..geometry.shapes import largest_parts, less, parts
 from ..site.site import Site
 from ..site.terrain import ground_range as ground_range
 from ..site.tessellation import Tessellation
+from .paving import Paving
 from .segments import Segments
 
 LEAST_SHARE = 0.1
@@ -28,6 +29,9 @@ class Land(Protocol):
     @property
     def segments(self) -> Segments: ...
 
+    @property
+    def paving(self) -> Paving: ...
+
 
 def kept_clear(land: Land) -> Shapes:
     """What no footprint overlaps: roads, streams, streets, and existing buildings with the room
@@ -35,7 +39,10 @@ def kept_clear(land: Land) -> Shapes:
     """
     features = [item.surface for item in land.site.of_kind("road", "stream") if item.width]
     features += list(land.site.context.kept_from_buildings)
-    return parts(np.array([*features, *land.segments.surfaces], dtype=object), 2)
+    segments = land.segments
+    if (segments.sections.classes[~segments.existing] != "").any():
+        features += list(land.paving.corners)
+    return parts(np.array([*features, *segments.surfaces], dtype=object), 2)
 
 
 def footprints(land: Land, cells: Ints, setbacks: Floats | float) -> Shapes:

@@ -20,6 +20,7 @@ from .cell_buildings import cell_buildings
 from .conditions import measures
 from .finished_ground import FinishedGround
 from .massing import Massing
+from .paving import Paving
 from .plots import Plots
 from .segments import Segments, street_state
 from .shares import CellShares
@@ -75,6 +76,12 @@ class Plan:
     @property
     def segments(self) -> Segments:
         return self._once("segments", street_state(self.streets), lambda: Segments.of(self.streets))
+
+    @property
+    def paving(self) -> Paving:
+        """The outlines and surfaces of the streets, made once for each state of them."""
+        segments = self.segments
+        return self._once("paving", (segments, self.site), lambda: Paving(segments, self.site))
 
     @property
     def massing(self) -> Massing:

@@ -56,6 +56,14 @@ def unit(vector: Floats) -> Floats:
     return vector[:2] / max(hypot(vector[0], vector[1]), 1e-12)
 
 
+def curvatures(points: Floats) -> Floats:
+    """1 / radius at each point of a line, positive to the left, and 0 at its ends."""
+    moves = np.diff(points[:, 0] + 1j * points[:, 1])
+    sizes, bends = np.abs(moves), np.zeros(len(points))
+    bends[1:-1] = 2 * np.angle(moves[1:] * moves[:-1].conj()) / (sizes[1:] + sizes[:-1] + 1e-12)
+    return bends
+
+
 def street_cells(cells: Tessellation, points: Floats, width: float) -> Ints:
     """The cells of a street: an unbroken chain along its centre line, and those under its surface.
 

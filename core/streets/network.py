@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import dist, hypot
 
 import numpy as np
@@ -10,6 +10,7 @@ import shapely
 
 from ..arrays import Floats, Ints, Mask
 from ..scheme.plan import Plan
+from .classes import StreetClass, classify
 from .graph import Spot, StreetGraph
 from .ground import StreetLand, StreetSettings, street_use
 from .lines import chainage, divided, point_at, street_cells, stretch, unit
@@ -27,8 +28,16 @@ class Network(StreetGraph):
     at nodes. Its cells take the street use, and are fixed. What cannot be laid changes nothing.
     """
 
-    def __init__(self, plan: Plan, settings: StreetSettings, barred: Mask | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        settings: StreetSettings,
+        barred: Mask | None = None,
+        classes: Sequence[StreetClass] = (),
+    ) -> None:
         super().__init__(plan)
+        self.classes = tuple(classes)
+        """The rows of the Streets sheet. With none, a street has the settings' width."""
         self.settings, self.use = settings, street_use(plan, settings)
         self.ground = StreetLand(plan, settings, barred)
         self.router = Router(self.ground)
@@ -178,8 +187,15 @@ class Network(StreetGraph):
         ends = sorted((min(pair), max(pair)) for pair in self.graph.edges(nodes))
         return self._points(ends, [node for node in nodes if not self.graph.adj[node]])
 
+    def classify(self) -> None:
+        """Give the new streets their classes, and so their widths."""
+        classify(self, self.classes)
+
     def restore(self) -> None:
-        """Mark every street's cells again, since a pin may have taken some and released them."""
+        """End a stage: give its streets their classes, and mark every street's cells again, since
+        a pin may have taken some and released them.
+        """
+        self.classify()
         for *_, data in self.graph.edges(data=True):
             self._claim(data["path"], data["width"])
 

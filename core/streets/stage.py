@@ -17,6 +17,7 @@ from ..scheme.plan import Plan
 from ..settings.declaration import setting
 from ..settings.words import choose
 from ..stage import Stage
+from .classes import StreetClass
 from .ground import StreetSettings
 from .network import Network
 from .walkers import Walkers
@@ -68,11 +69,12 @@ class StreetStage(Stage[Z]):
     """A stage that adds to the one street network, within a zone."""
 
     provides: ClassVar[Mapping[str, str]] = {REACHABLE: ""}
+    reads: ClassVar[tuple[type, ...]] = (StreetClass,)
     survives_new_cells = False
 
     def prepare(self) -> None:
         plan = self.plan
-        self.network = Network(plan, self.settings)
+        self.network = Network(plan, self.settings, classes=self.rules.of(StreetClass))
         self.outline = zone_outline(plan, self.settings.zone)
         shapely.prepare(self.outline)
         self.zone: Mask = shapely.intersects_xy(self.outline, *plan.cells.centres.T)

@@ -12,6 +12,7 @@ from ...core.models.fitness.rows import NEVER, Cluster, Relation
 from ...core.models.town.terraces import OUTWARD, TO_HEART
 from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
+from ...core.streets.classes import USUAL_CLASSES
 from .example import Example, ExampleStage
 from .hillside import GARDEN, HIGH, LOW, MID, VOID, rose, site
 from .hillside_site import FEATURES, FILES, SITE, hillside_layers
@@ -101,7 +102,7 @@ EXAMPLES = (
         SITE,
         USES,
         STAGES,
-        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLUSTERS],
+        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLUSTERS, *USUAL_CLASSES],
         FEATURES,
         {**FILES, str(SITE["boundary"]): _write_drawing},
     ),

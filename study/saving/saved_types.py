@@ -22,6 +22,7 @@ from ...core.site.existing import DrawnBuildings, ExistingRoads
 from ...core.site.site import Coordinates, Feature, Site
 from ...core.site.terrain import Terrain
 from ...core.stage import registered_sheets
+from ...core.streets.classes import StreetClass
 
 SAVED_TYPES: dict[str, type] = {
     "BriefLine": BriefLine,
@@ -43,6 +44,7 @@ SAVED_TYPES: dict[str, type] = {
     "Sensitivity": Sensitivity,
     "Site": Site,
     "SitePush": SitePush,
+    "StreetClass": StreetClass,
     "Tally": Tally,
     "Terrain": Terrain,
     "Transition": Transition,

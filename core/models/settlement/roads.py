@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...scheme.plan import Plan
+from ...streets.classes import StreetClass
 from ...streets.network import Network
 from .groups import Groups
 from .settings import SettlementSettings
@@ -17,9 +20,15 @@ _NODE_SPACING = 6
 class Roads:
     """A street network, and which groups have its nodes. It keeps no state but the plan's graph."""
 
-    def __init__(self, plan: Plan, settings: SettlementSettings, groups: Groups) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        settings: SettlementSettings,
+        groups: Groups,
+        classes: Sequence[StreetClass] = (),
+    ) -> None:
         self.plan, self.settings, self.groups = plan, settings, groups
-        self.network = Network(plan, settings)
+        self.network = Network(plan, settings, classes=classes)
         land = round(self.network.ground.land.area, 1)
         self.limits = [settings.max_street_gradient, settings.cut_and_fill, land]
         """They change when streets can get to other places than before."""

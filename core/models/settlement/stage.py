@@ -15,6 +15,7 @@ from ...measures.settlement import cluster_sizes, dissimilarity, r_squared, rank
 from ...scheme.footprints import has_room
 from ...scheme.uses import OFF
 from ...stage import Stage
+from ...streets.classes import StreetClass
 from ..fitness.layers import site_layer
 from ..fitness.rows import SitePush
 from .field import highest, next_potential, noise, resulting_force
@@ -38,7 +39,7 @@ class Settlement(Stage[SettlementSettings]):
         'analysis supported by cellular automata"'
     )
     Settings = SettlementSettings
-    reads = (SitePush,)
+    reads = (SitePush, StreetClass)
     provides: ClassVar = {"potential": ""}
     cell_state = ("unreachable", "paved")
     other_state = ("potential", "had_roads", "surveyed_limits")
@@ -61,7 +62,7 @@ class Settlement(Stage[SettlementSettings]):
         self.allowed = np.isfinite(site_layer(plan, self.rules.of(SitePush))[:, self.house])
         self.allowed &= has_room(bare, plan.uses.setback[self.house])
         self.groups = Groups(plan.cells)
-        self.roads = Roads(plan, self.settings, self.groups)
+        self.roads = Roads(plan, self.settings, self.groups, self.rules.of(StreetClass))
 
     def _house_use(self) -> int:
         uses, name = self.plan.uses, self.settings.house_use
@@ -160,6 +161,7 @@ class Settlement(Stage[SettlementSettings]):
 
     def finish(self) -> None:
         plan = self.plan
+        self.roads.network.classify()
         self.repave()
         plan.conditions.update(self.views())
         self.warnings.clear()

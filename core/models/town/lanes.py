@@ -16,6 +16,7 @@ from ...measures.network import network_figures
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...stage import Stage
+from ...streets.classes import StreetClass
 from ...streets.ground import StreetSettings
 from ...streets.lines import chainage
 from ...streets.network import Network
@@ -50,7 +51,10 @@ class Lanes(Stage[LaneSettings]):
     model = "lanes"
     summary = "Lays lanes to the buildings that are too far from a street, or removes them."
     Settings = LaneSettings
-    reads = (BriefLine,)
+    reads = (
+        BriefLine,
+        StreetClass,
+    )
     cell_state = ("lane_tried",)
     other_state = ("buildings_removed",)
     survives_new_cells = False
@@ -60,7 +64,9 @@ class Lanes(Stage[LaneSettings]):
     buildings_removed: int
 
     def prepare(self) -> None:
-        self.network = Network(self.plan, within_brief(self.settings, self.rules))
+        self.network = Network(
+            self.plan, within_brief(self.settings, self.rules), classes=self.rules.of(StreetClass)
+        )
         lines = [row for row in self.rules.of(BriefLine) if row.quantity == _USUAL.quantity]
         self.lines = lines or [_USUAL]
         self.reach = min(line.value for line in self.lines)

@@ -15,6 +15,7 @@ from ...limits import MOST_FRAMES
 from ...measures.network import network_figures
 from ...settings.declaration import setting
 from ...stage import Stage
+from ...streets.classes import StreetClass
 from ...streets.ground import StreetSettings
 from ...streets.network import Network
 from ..fitness.rows import SitePush
@@ -82,7 +83,7 @@ class Terraces(Stage[TerraceSettings]):
     model = "terraces"
     summary = "Streets spread from a heart along the contours, until the town can hold its brief."
     Settings = TerraceSettings
-    reads = (BriefLine, SitePush)
+    reads = (BriefLine, StreetClass, SitePush)
     provides: ClassVar[Mapping[str, str]] = {OUTWARD: "%", TO_HEART: "m"}
     cell_state = ("cell_variation", "street_tried")
     other_state = ("gate_tried",)
@@ -96,7 +97,9 @@ class Terraces(Stage[TerraceSettings]):
     """Whether a street out to the boundary has been tried."""
 
     def prepare(self) -> None:
-        self.network = Network(self.plan, within_brief(self.settings, self.rules))
+        self.network = Network(
+            self.plan, within_brief(self.settings, self.rules), classes=self.rules.of(StreetClass)
+        )
         self._tracer: Tracer | None = None
         self.allowed = buildable(self.plan, self.rules) & ~self.network.ground.barred
         name = self.settings.heart
