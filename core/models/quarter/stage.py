@@ -10,6 +10,7 @@ import shapely
 
 from ...brief.lines import BriefLine
 from ...geometry.shapes import distances, parts
+from ...streets.classes import StreetClass
 from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
 from .layout import best_layout
@@ -30,7 +31,7 @@ class Blocks(StreetStage[BlockSettings]):
         "Straight streets continue those round a plot, and divide it into blocks and a square."
     )
     Settings = BlockSettings
-    reads = (BriefLine,)
+    reads = (BriefLine, StreetClass)
     provides: ClassVar[Mapping[str, str]] = {TO_SQUARE: "m", TO_MAIN_STREET: "m", REACHABLE: ""}
     other_state = ("pending_streets", "idle_share")
 
