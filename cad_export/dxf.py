@@ -18,9 +18,9 @@ import numpy as np
 from ezdxf.colors import aci2rgb, rgb2int
 
 from .dxf_entities import APPLICATION, Entities, dxf_text
-from .geometry import Mesh, Polylines, Solids, records
+from .geometry import Colour, Mesh, Polylines, Roofs, Solids, records
 from .names import dxf_names
-from .scene import Colour, Scene
+from .scene import Scene
 
 _UNIT_CODES = {
     0.0254: 1, 0.3048: 2, 1609.344: 3, 0.001: 4, 0.01: 5, 1.0: 6, 1000.0: 7, 0.9144: 10, 0.1: 14,
@@ -45,7 +45,11 @@ def write_dxf(scene: Scene, path: Path, polyfaces: bool = False) -> None:
         for layer in scene.layers:
             name, content = names[layer.path], layer.content
             if isinstance(content, Solids):
-                _add_solids(entities, content, name, names["Footprint", layer.path[1]])
+                footprints = names["Footprint", layer.path[1]] if layer.path[0] == "Massing" else ""
+                _add_solids(entities, content, name, footprints)
+            elif isinstance(content, Roofs):
+                for mesh, values in zip(content.meshes(), records(content.columns)):
+                    entities.solid(name, mesh, values)
             elif isinstance(content, Polylines):
                 for line, values in zip(content, records(content.columns)):
                     entities.polyline(name, line, values)
@@ -66,6 +70,8 @@ def _add_solids(entities: Entities, solids: Solids, layer: str, footprint_layer:
     each = zip(solids.meshes(), solids.rings(), solids.floor.tolist(), records(solids.columns))
     for mesh, (outline, *holes), floor, values in each:
         entities.solid(layer, mesh, values)
+        if not footprint_layer:
+            continue
         entities.outline(footprint_layer, outline, floor, values)
         for hole in holes:
             entities.outline(footprint_layer, hole, floor, {"hole_in": values["building"]})
@@ -79,8 +85,15 @@ def _empty_drawing(scene: Scene, colours: dict[str, Colour]) -> Any:
     drawing.header["$MEASUREMENT"] = int(code not in (1, 2, 3, 10, _SURVEY_FEET))
     drawing.appids.add(APPLICATION)
     drawing.classes.add_class("MESH")
-    for name, value in scene.placement.record().items():
+    for name, value in scene.record().items():
         drawing.header.custom_vars.append(name, dxf_text(value, 2000))
+    place = scene.place
+    drawing.header["$NORTHDIRECTION"] = math.radians(-place.north % 360)  # a bearing, so clockwise
+    drawing.header["$LATITUDE"], drawing.header["$LONGITUDE"] = (
+        place.latitude,
+        place.longitude or 0.0,
+    )
+    drawing.header["$TIMEZONE"] = 1000 * place.time_zone
     palette = np.array([aci2rgb(index) for index in range(1, 256)])
     for name, colour in colours.items():
         nearest = int(np.linalg.norm(palette - colour, axis=1).argmin()) + 1

@@ -73,7 +73,7 @@ class Entities:
 
     def solid(self, layer: str, mesh: Mesh, values: Values) -> None:
         if self._polyfaces and len(mesh.vertices) <= 4 * _MOST_POLYFACE_FACES:
-            self._polyface(layer, mesh, values, _cap_diagonals(mesh))
+            self._polyface(layer, mesh, values, _flat_edges(mesh))
         else:
             self._mesh(layer, mesh, values)
 
@@ -125,9 +125,15 @@ class Entities:
         return layout * len(points) % tuple(self._placement.points(points).ravel().tolist())
 
 
-def _cap_diagonals(prism: Mesh) -> np.ndarray:
-    """For each corner of each face, whether the edge that starts there borders no wall."""
-    tail, head = prism.faces, np.roll(prism.faces, -1, axis=1)
-    edges = np.minimum(tail, head) * len(prism.vertices) + np.maximum(tail, head)
-    walls = np.ptp(prism.vertices[prism.faces, 2], axis=1) > 0
-    return ~np.isin(edges, edges[walls])
+def _flat_edges(solid: Mesh) -> np.ndarray:
+    """For each corner of each face, whether the edge that starts there lies within a plane."""
+    tail, head = solid.faces, np.roll(solid.faces, -1, axis=1)
+    corners = solid.vertices[solid.faces]
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    normals /= np.linalg.norm(normals, axis=1).clip(1e-12)[:, None]
+    edges = np.minimum(tail, head) * len(solid.vertices) + np.maximum(tail, head)
+    edge = np.unique(edges, return_inverse=True)[1].reshape(edges.shape)
+    # The normals of an edge's two faces add up to a length of 2 only if they are the same.
+    sums = np.zeros((edge.max() + 1, 3))
+    np.add.at(sums, edge, normals[:, None])
+    return np.linalg.norm(sums, axis=1)[edge] > 2 - 1e-9

@@ -1,11 +1,11 @@
-"""The three kinds of thing that a layer holds: solids, a mesh or polylines. All in metres."""
+"""A layer, and what it can hold: solids, roofs, a mesh or polylines. All in metres."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ import shapely
 from ..core.arrays import Floats, Ints, Shapes
 from ..core.geometry.triangles import Triangles, prisms, quads
 
+Colour = tuple[int, int, int]
 Columns = Mapping[str, np.ndarray]
 """A number or a text for each object, under each name."""
 
@@ -112,11 +113,7 @@ class Solids:
         for start in range(0, len(self), _BATCH):
             rows = slice(start, start + _BATCH)
             mesh = prisms(self.footprints[rows], self.bottom[rows], self.top[rows])
-            faces, owner = quads(mesh)
-            first = np.searchsorted(mesh.vertex_owner, np.arange(owner[-1] + 1))
-            vertices = np.split(mesh.vertices, first[1:])
-            faces = faces - first[owner, None]
-            yield from map(Mesh, vertices, np.split(faces, np.flatnonzero(np.diff(owner)) + 1))
+            yield from _each(mesh, *quads(mesh))
 
     def rings(self) -> Iterator[list[Floats]]:
         """Each footprint's closed rings at z = 0: the outline anticlockwise, holes clockwise."""
@@ -126,3 +123,42 @@ class Solids:
         lines = iter(Polylines.of(shapely.force_3d(rings)))
         for count in np.bincount(owner).tolist():
             yield [next(lines) for _ in range(count)]
+
+
+@dataclass(frozen=True, eq=False)
+class Roofs:
+    """Closed meshes, one for each owner of ``mesh``."""
+
+    mesh: Triangles
+    columns: Columns = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return int(self.mesh.face_owner.max(initial=-1)) + 1
+
+    def triangles(self) -> Triangles:
+        return self.mesh
+
+    def meshes(self) -> Iterator[Mesh]:
+        return _each(self.mesh, self.mesh.faces[:, [0, 1, 2, 2]], self.mesh.face_owner)
+
+
+def _each(mesh: Triangles, faces: Ints, owner: Ints) -> Iterator[Mesh]:
+    """A mesh for each owner, from faces of four corners."""
+    first = np.searchsorted(mesh.vertex_owner, np.arange(owner[-1] + 1))
+    own_faces = np.split(faces - first[owner, None], np.flatnonzero(np.diff(owner)) + 1)
+    return map(Mesh, np.split(mesh.vertices, first[1:]), own_faces)
+
+
+Content = Union[Solids, Roofs, Mesh, Polylines]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """``path`` is a group such as "Massing" and, within most groups, a name as the user wrote it.
+
+    ``names.py`` makes paths legal for each format. A path may come twice, with lines and a mesh.
+    """
+
+    path: tuple[str, ...]
+    colour: Colour
+    content: Content

@@ -12,8 +12,11 @@ import shapely
 from pyogrio import raw
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..core.scheme.buildings import Buildings
 from ..core.scheme.plan import Plan
+from ..core.scheme.plots import NO_PLOT
 from ..core.settings.words import distinct
+from ..core.site.context import Context
 from .coordinates import FileCoordinates
 from .export import Export
 from .tables import ShapeTable, building_table, street_table
@@ -23,13 +26,19 @@ def write_geopackage(plan: Plan, export: Export, path: Path) -> None:
     """``cells``, ``buildings`` and ``boundary`` always; the other layers where they have rows."""
     tables = {
         "cells": export.cells,
-        "buildings": building_table(plan, export.massing.buildings),
+        "buildings": _buildings(plan, export.massing.buildings),
         "boundary": ShapeTable({}, np.array([plan.site.boundary], dtype=object)),
     }
-    others = {"streets": street_table(plan), "features": _features(plan)}
+    others = {
+        "streets": street_table(plan.segments),
+        "features": _features(plan),
+        "existing_buildings": _existing(plan.site.context),
+    }
     names = distinct(list(plan.drawn_outlines), _table_name, [*tables, *others])
     for name, shapes in zip(names, plan.drawn_outlines.values()):
-        others[name] = ShapeTable({}, shapely.force_2d(shapes))
+        of_plots = plan.plots is not None and shapes is plan.plots.outlines
+        columns = {"plot": np.arange(1, len(shapes) + 1)} if of_plots else {}
+        others[name] = ShapeTable(columns, shapely.force_2d(shapes))
     tables |= {name: table for name, table in others.items() if len(table.shapes)}
     try:
         for name, table in tables.items():
@@ -40,6 +49,25 @@ def write_geopackage(plan: Plan, export: Export, path: Path) -> None:
 
 def _table_name(name: str) -> str:
     return re.sub(r"\W", "_", name.lower())
+
+
+def _buildings(plan: Plan, buildings: Buildings) -> ShapeTable:
+    """The columns of buildings.csv, and the levels that a GIS needs to raise them."""
+    table = building_table(plan, buildings)
+    columns = {
+        "building": buildings.numbers,
+        **{name: values for name, values in table.columns.items() if name != "id"},
+        "plot": np.ma.masked_equal(buildings.plot, NO_PLOT) + 1,
+        "lowest_storey": buildings.level,
+        "base_z_m": buildings.bottom,
+        "top_z_m": buildings.top,
+    }
+    return ShapeTable(columns, table.shapes)
+
+
+def _existing(context: Context) -> ShapeTable:
+    columns = {"height_m": context.heights, "base_z_m": context.bottom, "top_z_m": context.top}
+    return ShapeTable(columns, context.footprints)
 
 
 def _features(plan: Plan) -> ShapeTable:
@@ -63,8 +91,12 @@ def _write_layer(table: ShapeTable, name: str, placement: FileCoordinates, path:
         raw.write(
             str(path),
             shapely.to_wkb(placement.shapes(table.shapes)),
-            [v.astype(object) if v.dtype.kind == "U" else v for v in table.columns.values()],
+            [
+                v.astype(object) if v.dtype.kind == "U" else np.asarray(v)
+                for v in table.columns.values()
+            ],
             list(table.columns),
+            field_mask=[np.ma.getmaskarray(v) for v in table.columns.values()],
             layer=name,
             driver="GPKG",
             geometry_type=kinds[0] if len(kinds) == 1 else "Unknown",

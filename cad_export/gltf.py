@@ -13,8 +13,8 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.version import VERSION
 from .coordinates import FileCoordinates
-from .geometry import Mesh, Polylines, Solids
-from .scene import Colour, Scene
+from .geometry import Colour, Content, Mesh, Roofs, Solids
+from .scene import Scene
 
 _LINES, _TRIANGLES = 1, 4
 _FLOAT, _UNSIGNED_INT = 5126, 5125
@@ -39,8 +39,9 @@ def write_glb(scene: Scene, local: FileCoordinates, path: Path) -> None:
         tables["materials"].append(_material(name, layer.colour, isinstance(layer.content, Mesh)))
         tables["meshes"].append({"name": name, "primitives": [primitive]})
         tables["nodes"].append({"name": name, "mesh": index, "extras": _totals(layer.content)})
+    asset = {"version": "2.0", "generator": f"Terracell {VERSION}", "extras": local.record()}
     document = {
-        "asset": {"version": "2.0", "generator": f"Terracell {VERSION}", "extras": local.record()},
+        "asset": asset | ({"copyright": "; ".join(scene.credits)} if scene.credits else {}),
         "scene": 0,
         "scenes": [{"name": scene.title, "nodes": list(range(len(scene.layers)))}],
         "buffers": [{"byteLength": len(data)}],
@@ -55,11 +56,11 @@ def write_glb(scene: Scene, local: FileCoordinates, path: Path) -> None:
         file.write(data)
 
 
-def _primitive(content: Solids | Mesh | Polylines) -> tuple[int, Floats, Ints]:
+def _primitive(content: Content) -> tuple[int, Floats, Ints]:
     """Without normals, a viewer shades every face flat."""
     if isinstance(content, Mesh):
         return _TRIANGLES, content.vertices, content.triangles()
-    if isinstance(content, Solids):
+    if isinstance(content, (Solids, Roofs)):
         mesh = content.triangles()
         return _TRIANGLES, mesh.vertices, mesh.faces
     starts = np.delete(np.arange(len(content.points)), np.cumsum(content.counts) - 1)
@@ -92,12 +93,12 @@ def _material(name: str, colour: Colour, both_sides: bool) -> dict[str, Any]:
     return {"name": name, "pbrMetallicRoughness": matt, "doubleSided": both_sides}
 
 
-def _totals(content: Solids | Mesh | Polylines) -> dict[str, Any]:
-    if not isinstance(content, Solids):
+def _totals(content: Content) -> dict[str, Any]:
+    if not isinstance(content, Solids) or "use" not in content.columns:
         return {}
     floor_area = float(content.columns["floor_area_m2"].sum())
     return {
         "use": content.columns["use"][0],
-        "buildings": len(content),
+        "buildings": len(np.unique(content.columns["building"])),
         "floor_area_m2": floor_area,
     }

@@ -15,7 +15,7 @@ import rhino3dm
 from ..core.arrays import Floats
 from ..core.version import VERSION
 from .coordinates import FileCoordinates
-from .geometry import Mesh, Polylines, Solids, records
+from .geometry import Content, Mesh, Polylines, Roofs, records
 from .names import rhino_names
 from .scene import Scene
 
@@ -29,6 +29,7 @@ _GREY = (128, 128, 128)
 def write_3dm(scene: Scene, path: Path, meshes: bool = False) -> None:
     """Solids are capped extrusions, or with ``meshes`` closed meshes."""
     model = _empty_model(scene)
+    _set_place(model, scene)
     indices = _add_layers(model, scene)
     for layer in scene.layers:
         content, attributes = layer.content, rhino3dm.ObjectAttributes()
@@ -56,9 +57,34 @@ def _empty_model(scene: Scene) -> Any:
     model.Settings.ModelAbsoluteTolerance = 10.0 ** min(
         math.floor(math.log10(_TOLERANCE / unit) + 1e-9), -2
     )
-    for name, value in scene.placement.record().items():
+    for name, value in scene.record().items():
         model.Strings[name] = str(value)
     return model
+
+
+def _set_place(model: Any, scene: Scene) -> None:
+    """Rhino's sun has its own north and latitude, beside those of the earth anchor."""
+    place, anchor, sun = (
+        scene.place,
+        model.Settings.EarthAnchorPoint,
+        model.Settings.RenderSettings.Sun,
+    )
+    cos, sin = math.cos(math.radians(place.north)), math.sin(math.radians(place.north))
+    anchor.ModelNorth, anchor.ModelEast = (
+        rhino3dm.Vector3d(-sin, cos, 0),
+        rhino3dm.Vector3d(cos, sin, 0),
+    )
+    # The sun counts its north from the x axis.
+    sun.North, sun.Latitude = (place.north + 90) % 360, place.latitude
+    if place.longitude is not None:
+        anchor.ModelBasePoint = rhino3dm.Point3d(*scene.placement.points(place.point).tolist())
+        anchor.EarthBasepointLatitude, anchor.EarthBasepointLongitude = (
+            place.latitude,
+            place.longitude,
+        )
+        anchor.EarthBasepointElevation = float(place.point[2])
+        sun.Longitude, sun.TimeZone = place.longitude, place.time_zone
+    model.Settings.EarthAnchorPoint = anchor
 
 
 def _add_layers(model: Any, scene: Scene) -> dict[tuple[str, ...], int]:
@@ -78,14 +104,12 @@ def _add_layers(model: Any, scene: Scene) -> dict[tuple[str, ...], int]:
     return indices
 
 
-def _shapes(
-    content: Solids | Mesh | Polylines, place: FileCoordinates, meshes: bool
-) -> Iterator[Any]:
+def _shapes(content: Content, place: FileCoordinates, meshes: bool) -> Iterator[Any]:
     if isinstance(content, Mesh):
         yield _mesh(content, place)
     elif isinstance(content, Polylines):
         yield from map(_curve, Polylines(place.points(content.points), content.counts))
-    elif meshes:
+    elif meshes or isinstance(content, Roofs):
         yield from (_mesh(mesh.faceted(), place) for mesh in content.meshes())
     else:
         levels = np.column_stack([content.bottom, content.top]) / place.unit

@@ -14,12 +14,12 @@ from ..core.geometry.shapes import Geometry, linework, parts
 from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
 from ..core.site.terrain import Terrain
+from .building_layers import existing_buildings, massing_layers, roof_layers
 from .coordinates import FileCoordinates
-from .geometry import Mesh, Polylines, Solids
+from .geometry import Colour, Content, Layer, Mesh, Polylines, Roofs, Solids
 from .ground import draped_mesh, on_ground, surface, thinned
 from .long_lines import long_lines
-
-Colour = tuple[int, int, int]
+from .place import EarthPlace
 
 MOST_POSTS = 20_000
 """The terrain mesh is thinned to about so many points, or to two for each cell if that is more."""
@@ -35,24 +35,14 @@ _OPEN_LIFT, _STREAM_LIFT, _ROAD_LIFT, _STREET_LIFT = 0.05, 0.15, 0.2, 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
-    """``path`` is a group such as "Massing" and, within most groups, a name as the user wrote it.
-
-    ``names.py`` makes paths legal for each format. A path may come twice, with lines and a mesh.
-    """
-
-    path: tuple[str, ...]
-    colour: Colour
-    content: Solids | Mesh | Polylines
-
-
-@dataclass(frozen=True, eq=False)
 class Scene:
     """Geometry is in metres, as in the core. ``placement`` takes it to a file's coordinates."""
 
     layers: tuple[Layer, ...]
     placement: FileCoordinates
+    place: EarthPlace
     title: str = ""
+    credits: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -69,6 +59,8 @@ class Scene:
         ground = thinned(site, most_posts or max(MOST_POSTS, 2 * len(plan.cells)))
         layers = [
             *massing_layers(plan, massing),
+            *roof_layers(plan, massing),
+            existing_buildings(site.context),
             *_open_space(plan, ground),
             *_streets(plan, ground),
             *_features(plan, ground),
@@ -78,7 +70,13 @@ class Scene:
             Layer(("Terrain",), _TERRAIN, surface(site.boundary, ground)),
         ]
         filled = tuple(layer for layer in layers if len(layer.content))
-        return cls(filled, FileCoordinates.of(site, local_origin), title)
+        return cls(
+            filled,
+            FileCoordinates.of(site, local_origin),
+            EarthPlace.of(site),
+            title,
+            site.context.credits,
+        )
 
     @cached_property
     def bounds(self) -> Floats:
@@ -86,32 +84,26 @@ class Scene:
         points = np.concatenate([_extremes(layer.content) for layer in self.layers])
         return np.array([points.min(axis=0), points.max(axis=0)])
 
+    def record(self) -> dict[str, str | float]:
+        """What a file says of itself: its coordinates, and whom it must credit."""
+        return {
+            **self.placement.record(),
+            **({"credits": "; ".join(self.credits)} if self.credits else {}),
+        }
+
     @property
     def colours(self) -> dict[tuple[str, ...], Colour]:
         """Each path once, in order."""
         return {layer.path: layer.colour for layer in self.layers}
 
 
-def _extremes(content: Solids | Mesh | Polylines) -> Floats:
+def _extremes(content: Content) -> Floats:
     if isinstance(content, Solids):
         plan = shapely.total_bounds(content.footprints).reshape(2, 2)
         return np.column_stack([plan, [content.bottom.min(), content.top.max()]])
+    if isinstance(content, Roofs):
+        return content.mesh.vertices
     return content.vertices if isinstance(content, Mesh) else content.points
-
-
-def massing_layers(plan: Plan, massing: Massing) -> Iterator[Layer]:
-    """The solids of each use, without the cost of the ground."""
-    for index in np.unique(massing.use):
-        rows, use = np.flatnonzero(massing.use == index), plan.uses[index]
-        columns = {
-            "use": np.full(len(rows), use.name, dtype=object),
-            "storeys": massing.storeys[rows],
-            "floor_area_m2": massing.floor_areas[rows].round(6),
-            "building": massing.buildings.numbers[massing.building[rows]],
-        }
-        levels = (massing.bottom[rows], massing.floor[rows], massing.top[rows])
-        solids = Solids(massing.profiles[rows], *levels, columns)
-        yield Layer(("Massing", use.name), use.rgb, solids)
 
 
 def _open_space(plan: Plan, ground: Terrain) -> Iterator[Layer]:

@@ -1,4 +1,4 @@
-"""Cells and streets as tables with a shape for each row, and those as CSV."""
+"""Cells, buildings and streets as tables with a shape for each row, and those as CSV."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ from ..core.arrays import Shapes
 from ..core.scheme.buildings import Buildings
 from ..core.scheme.massing import Massing
 from ..core.scheme.plan import Plan
+from ..core.scheme.segments import Segments
 from ..core.settings.values import guarded
 from ..core.settings.words import distinct
+from .building_layers import plot_numbers
 from .coordinates import FileCoordinates
 from .geometry import Columns
 
@@ -54,21 +56,22 @@ def cell_table(plan: Plan, massing: Massing, written: Massing) -> ShapeTable:
 
 def building_table(plan: Plan, buildings: Buildings) -> ShapeTable:
     columns = {
-        "building": buildings.numbers,
+        "id": buildings.numbers,
         "use": np.array(plan.uses.names, dtype=object)[buildings.use],
+        "type": buildings.type,
+        "plot": plot_numbers(buildings.plot),
         "storeys": buildings.storeys,
-        "lowest_storey": buildings.level,
+        "footprint_m2": shapely.area(buildings.footprints),
         "floor_area_m2": buildings.floor_areas,
-        "base_z_m": buildings.bottom,
+        "dwellings": buildings.dwellings,
         "floor_z_m": buildings.entrance,
-        "top_z_m": buildings.top,
         "height_m": buildings.top - buildings.entrance,
     }
     return ShapeTable(columns, buildings.footprints)
 
 
-def street_table(plan: Plan) -> ShapeTable:
-    segments = plan.segments
+def street_table(segments: Segments) -> ShapeTable:
+    """Of streets, or of footpaths."""
     columns = {
         "from": segments.ends[:, 0],
         "to": segments.ends[:, 1],
@@ -76,6 +79,7 @@ def street_table(plan: Plan) -> ShapeTable:
         "gradient_pct": segments.gradients,
         "width_m": segments.widths,
         "existing": segments.existing.astype(np.int64),
+        "class": segments.sections.classes,
     }
     return ShapeTable(columns, segments.lines)
 

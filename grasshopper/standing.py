@@ -109,14 +109,16 @@ def _faces_of(plan: Plan, massing: Massing) -> _Faces:
     """A quad for each wall, the roofs, and the undersides of what stands clear of the ground."""
     if not len(massing):
         return _NOTHING
-    faces, solid = quads(massing.mesh)
-    corners = massing.mesh.vertices[faces]
+    (faces, solid), vertices, roofs = quads(massing.mesh), massing.mesh.vertices, massing.roofs
+    faces = np.concatenate([faces, roofs.faces[:, [0, 1, 2, 2]] + len(vertices)])
+    vertices, solid = np.concatenate([vertices, roofs.vertices]), np.append(solid, roofs.face_owner)
+    corners = vertices[faces]
     facing = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     facing /= np.linalg.norm(facing, axis=1).clip(1e-12)[:, None]
     sunny = facing[:, :2] @ palette.heading(plan.site, palette.afternoon(plan.site))
-    shade = np.where(facing[:, 2] > 0.5, 0, 3 - np.digitize(sunny, [-0.4, 0.4]))
+    shade = np.where(facing[:, 2] > 0.5, sunny < -1e-6, 3 - np.digitize(sunny, [-0.4, 0.4]))
     seen = (facing[:, 2] > -0.5) | (massing.level[solid] > 0)
-    own = Mesh(massing.mesh.vertices, faces[seen]).faceted()
+    own = Mesh(vertices, faces[seen]).faceted()
     counts = own.faces[:, 3] - own.faces[:, 0] + 1
     cell = massing.cell[solid[seen]]
     return _Faces(own.vertices, cell.repeat(counts), shade[seen].repeat(counts), own.faces)

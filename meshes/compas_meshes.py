@@ -54,7 +54,11 @@ def cells_to_compas(cells: Tessellation | Plan, terrain: Terrain | None = None) 
 
 
 def massing_to_compas(plan: Plan) -> list[CompasMesh]:
-    """A closed mesh for each solid, with ``use``, ``storeys``, ``floor_area_m2`` and ``cell``."""
+    """A closed mesh for each solid, with ``use``, ``storeys``, ``floor_area_m2`` and ``cell``.
+
+    It also has the number of its ``building``, and that building's ``type``. Pitched roofs follow
+    the solids. They have ``roof`` set, and no storeys or floor area.
+    """
     from compas.datastructures import Mesh
 
     massing, meshes = plan.massing, []
@@ -70,15 +74,29 @@ def massing_to_compas(plan: Plan) -> list[CompasMesh]:
             # With no hole, the underside and the roof are one face each.
             walls = [face for face in listed if min(face) < count <= max(face)]
             listed = [list(range(count))[::-1], list(range(count, 2 * count)), *walls]
-        mesh = Mesh.from_vertices_and_faces(vertices[start:stop].tolist(), listed)
-        mesh.attributes.update(
-            use=plan.uses.names[massing.use[solid]],
-            storeys=int(massing.storeys[solid]),
-            floor_area_m2=float(massing.floor_areas[solid]),
-            cell=int(massing.cell[solid]),
+        meshes.append(Mesh.from_vertices_and_faces(vertices[start:stop].tolist(), listed))
+        meshes[-1].attributes.update(_attributes(plan, solid))
+    for solid in np.flatnonzero(massing.roof_rise > 0).tolist():
+        roof = massing.roofs.only(rows[:-1] == solid)
+        meshes.append(Mesh.from_vertices_and_faces(roof.vertices.tolist(), roof.faces.tolist()))
+        meshes[-1].attributes.update(
+            _attributes(plan, solid), roof=True, storeys=0, floor_area_m2=0.0
         )
-        meshes.append(mesh)
     return meshes
+
+
+def _attributes(plan: Plan, solid: int) -> dict[str, Any]:
+    massing = plan.massing
+    building = int(massing.building[solid])
+    return {
+        "use": plan.uses.names[massing.use[solid]],
+        "storeys": int(massing.storeys[solid]),
+        "floor_area_m2": float(massing.floor_areas[solid]),
+        "cell": int(massing.cell[solid]),
+        "building": building + 1,
+        "type": str(massing.buildings.type[building]),
+        "roof": False,
+    }
 
 
 def _faces(polygons: Shapes, flat: Triangles) -> list[Ints]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Shapes, runs
+from ..arrays import Floats, Ints, Mask, Shapes, runs
 from .ears import ears
 from .shapes import sides
 
@@ -31,6 +31,20 @@ class Triangles(NamedTuple):
             np.concatenate([mesh.vertices for mesh in listed]),
             np.concatenate([mesh.faces + start for mesh, start in zip(listed, starts)]),
             np.concatenate([mesh.vertex_owner for mesh in listed]),
+        )
+
+    def only(self, owners: Mask) -> Triangles:
+        """The meshes of some owners, which are numbered again from 0."""
+        kept, faces, number = (
+            owners[self.vertex_owner],
+            owners[self.face_owner],
+            owners.cumsum() - 1,
+        )
+        return Triangles(
+            self.vertices[kept],
+            (kept.cumsum() - 1)[self.faces[faces]],
+            number[self.vertex_owner[kept]],
+            number[self.face_owner[faces]],
         )
 
     @classmethod

@@ -10,9 +10,8 @@ from Rhino.DocObjects import Layer as RhinoLayer
 from Rhino.DocObjects import ObjectAttributes, ObjectEnumeratorSettings, RhinoObject
 from System import Guid
 
-from ...cad_export.geometry import Mesh, Polylines, Solids, records
+from ...cad_export.geometry import Content, Layer, Mesh, Polylines, Roofs, records
 from ...cad_export.names import rhino_names
-from ...cad_export.scene import Layer
 from ...core.errors import OutputError
 from . import writing
 
@@ -95,13 +94,11 @@ def _layer_indices(
     return indices
 
 
-def _shapes(
-    content: Solids | Mesh | Polylines, unit: float, meshes: bool
-) -> Iterable[rg.GeometryBase]:
+def _shapes(content: Content, unit: float, meshes: bool) -> Iterable[rg.GeometryBase]:
     if isinstance(content, Mesh):
         return [writing.mesh(content, unit)]
     if isinstance(content, Polylines):
         return writing.curves(content, unit)
-    if meshes:
+    if meshes or isinstance(content, Roofs):
         return (writing.mesh(one, unit) for one in content.meshes())
     return writing.extrusions(content, unit)

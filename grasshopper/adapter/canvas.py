@@ -17,7 +17,7 @@ from Grasshopper.Kernel import (
 from Rhino import RhinoDoc, RhinoMath, UnitSystem
 from System.Drawing import Color
 
-from ...cad_export.scene import Layer
+from ...cad_export.geometry import Layer
 from ...core.errors import InputError, TerracellError
 from ...core.site.site import Coordinates
 from ...readers.units import unit_of

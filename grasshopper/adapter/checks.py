@@ -9,8 +9,7 @@ import shapely
 from Rhino import Geometry as rg
 from Rhino import RhinoApp, RhinoDoc
 
-from ...cad_export.geometry import Mesh, Polylines, Solids
-from ...cad_export.scene import Layer
+from ...cad_export.geometry import Layer, Mesh, Polylines, Solids
 from ..values import Coloured
 from . import baking, reading, writing
 from .bulk import colours_move_in_bulk

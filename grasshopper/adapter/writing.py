@@ -15,7 +15,7 @@ from Rhino import Geometry as rg
 from System import Object
 from System.Drawing import Color
 
-from ...cad_export.geometry import Mesh, Polylines, Solids
+from ...cad_export.geometry import Mesh, Polylines, Roofs, Solids
 from ..values import Colour, Coloured, Points, Tree, colours_of
 from .bulk import net_colours, net_faces, net_points
 
@@ -82,6 +82,8 @@ def native(found: Any, unit: float) -> Any:
         return curves(found, unit)
     if isinstance(found, Solids):
         return [solid.ToBrep(True) for solid in extrusions(found, unit)]
+    if isinstance(found, Roofs):
+        return [mesh(one.faceted(), unit) for one in found.meshes()]
     if isinstance(found, Tree):
         return _tree([native(branch, unit) for branch in found.branches])
     if isinstance(found, (np.ndarray, np.generic)):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...cad_export.building_layers import massing_layers, roof_layers
 from ...cad_export.export import export_of
 from ...cad_export.geometry import Polylines, Solids
-from ...cad_export.scene import massing_layers
 from ...study.outputs.writing import write_outputs
 from ..component import RESULTS, Component, Port, value
 from ..values import Colour, Tree
@@ -16,7 +16,7 @@ from .running import FROM_RUN, on_request
 if TYPE_CHECKING:
     from ..adapter.canvas import Canvas
 
-_OF_THE_SITE = ("Terrain", "Boundary", "Features", "Cells")
+_OF_THE_SITE = ("Terrain", "Boundary", "Features", "Cells", "Context")
 
 
 def massing(canvas: Canvas, run: RunState, live: bool) -> dict[str, Any]:
@@ -29,15 +29,21 @@ def massing(canvas: Canvas, run: RunState, live: bool) -> dict[str, Any]:
 def _massing(run: RunState) -> dict[str, Any]:
     plan, written = run.result.plan, export_of(run.result, run.export).massing
     found = {layer.path[-1]: layer.content for layer in massing_layers(plan, written)}
+    roofs = {layer.path[-1]: layer.content for layer in roof_layers(plan, written)}
     built = [use for use in plan.uses if use.kind == "built"]
     solids = [found.get(use.name) for use in built]
+
+    def column(name: str) -> Tree:
+        return Tree([one.columns[name] if isinstance(one, Solids) else [] for one in solids])
+
     return {
         "breps": Tree([one or [] for one in solids]),
         "uses": Tree([[use.name] for use in built]),
         "colours": Tree([[Colour(*use.rgb)] for use in built]),
-        "floor_area_m2": Tree(
-            [one.columns["floor_area_m2"] if isinstance(one, Solids) else [] for one in solids]
-        ),
+        "floor_area_m2": column("floor_area_m2"),
+        "building": column("building"),
+        "types": column("type"),
+        "roofs": Tree([roofs.get(use.name, []) for use in built]),
         "streets": Polylines.of(plan.segments.lines),
     }
 
@@ -75,6 +81,9 @@ COMPONENTS = (
             Port("colours", "The colour of each branch, for a Custom Preview."),
             Port("floor_area_m2", "The floor area of each solid, in m²."),
             Port("streets", "The centre lines of the streets."),
+            Port("roofs", "The pitched roofs, as closed meshes."),
+            Port("building", "The number of each solid's building. Its parts share it."),
+            Port("types", "The building type of each solid."),
         ],
         massing,
     ),
@@ -87,7 +96,9 @@ COMPONENTS = (
             FROM_RUN,
             value("bake", False, "A button: bakes, as one step of Undo."),
             value("name", "Terracell", "The top layer. Bakes under other names are kept."),
-            value("site", False, "Also bake the terrain, boundary, features and cells."),
+            value(
+                "site", False, "Also bake the terrain, boundary, features, cells and neighbours."
+            ),
         ],
         [Port("ids", "The objects that were baked.")],
         bake,

@@ -5,9 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from ...core.run.result import Result
 from ...core.scheme.buildings import Buildings
+from ...core.scheme.cell_buildings import CELL_TYPE
+from ...core.scheme.plots import NO_PLOT
 from ...core.version import VERSION
 from .spreadsheet import LENGTH, RATIO, SHARE, WHOLE, Column, Figure, Page, write_pages
 
@@ -77,16 +80,46 @@ def _site_figures(result: Result, buildings: Buildings) -> list[Figure]:
     return figures
 
 
+def _by_type(result: Result, buildings: Buildings) -> Page | None:
+    if (buildings.type == CELL_TYPE).all():
+        return None
+    names, row = np.unique(buildings.type, return_inverse=True)
+    counts = np.bincount(row)
+    footprints, floors, dwellings = (
+        np.bincount(row, each).tolist()
+        for each in (shapely.area(buildings.footprints), buildings.floor_areas, buildings.dwellings)
+    )
+    ranges = [
+        sorted({own.min(), own.max()})
+        for own in (buildings.storeys[row == n] for n in range(len(names)))
+    ]
+    floor = Column("Floor area (m²)", floors, WHOLE, total=True)
+    return Page(
+        "Types",
+        "Buildings by type",
+        [
+            Column("Type", names.tolist()),
+            Column("Storeys", [" to ".join(map(str, ends)) for ends in ranges]),
+            Column("Buildings", counts.tolist(), WHOLE, total=True),
+            Column("Footprint (m²)", footprints, WHOLE, total=True),
+            floor,
+            _shares("Share of floor", floor),
+            *([Column("Dwellings", dwellings, WHOLE, total=True)] if any(dwellings) else []),
+        ],
+    )
+
+
 def _by_storey(result: Result, buildings: Buildings) -> Page | None:
     if not len(buildings):
         return None
     parts = buildings.parts
     above = parts.level + parts.storeys
     plates, uses = parts.floor_areas / parts.storeys, result.plan.uses
+    levels = range(min(parts.level.min(), 0), above.max())
     floors = np.array(
         [
             np.bincount(parts.use, plates * ((parts.level <= n) & (n < above)), len(uses))
-            for n in range(above.max())
+            for n in levels
         ]
     )
     named = [(uses[index].name, floors[:, index]) for index in np.unique(parts.use)]
@@ -94,12 +127,12 @@ def _by_storey(result: Result, buildings: Buildings) -> Page | None:
         Column(f"{name} (m²)", [area or None for area in areas.tolist()], WHOLE, total=True)
         for name, areas in [*named, ("All uses", floors.sum(axis=1))]
     ]
-    storeys = Column("Storey", [_storey_name(level) for level in range(len(floors))])
+    storeys = Column("Storey", [_storey_name(level) for level in levels])
     return Page("Storeys", "Floor area by storey", [storeys, *columns])
 
 
 def _storey_name(level: int) -> str:
-    return f"Level {level}" if level else "Ground"
+    return {0: "Ground", -1: "Lower ground"}.get(level, f"Level {level}")
 
 
 def _by_building(result: Result, buildings: Buildings) -> Page | None:
@@ -117,6 +150,18 @@ def _by_building(result: Result, buildings: Buildings) -> Page | None:
             Column("Floor level (m)", buildings.entrance.tolist(), LENGTH),
             Column("Roof level (m)", buildings.top.tolist(), LENGTH),
             Column("Floor area (m²)", buildings.floor_areas.tolist(), WHOLE, total=True),
+            Column("Type", buildings.type.tolist()),
+            Column(
+                "Plot",
+                [None if row == NO_PLOT else row + 1 for row in buildings.plot.tolist()],
+                "0",
+            ),
+            Column(
+                "Dwellings",
+                [count or None for count in buildings.dwellings.tolist()],
+                WHOLE,
+                total=True,
+            ),
         ],
         filters=True,
     )
@@ -145,14 +190,15 @@ def _notes(result: Result, buildings: Buildings) -> Page:
         "Floor area is gross: each building's outline, times its storeys. The base that reaches "
         "down to sloping ground is not counted. Areas are measured in plan.",
         "Floor area ratio and coverage are taken over the whole site, with streets and open space.",
-        "A building is one closed solid: an unbroken run of storeys.",
+        "A building may have several parts, such as shops with flats above. Each part's floor area "
+        "counts under its own use, and the building under its main use. Lofts are not counted.",
         "Figures are shown rounded, so a column may seem not to add up to its total.",
         f"Made by Terracell {VERSION} with seed {result.seed}.",
     ]
     if len(buildings) > MOST_LISTED:
-        notes.append("There are too many buildings to list here. cells.csv has them all.")
+        notes.append("There are too many buildings to list here. buildings.csv has them all.")
     notes += [f"Warning: {warning}" for warning in result.warnings]
     return Page("Notes", "How the areas are measured", [Column("Note", notes)])
 
 
-PAGES = (_by_use, _brief, _by_storey, _by_building, _notes)
+PAGES = (_by_use, _by_type, _brief, _by_storey, _by_building, _notes)

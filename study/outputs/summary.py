@@ -22,10 +22,9 @@ _NONE_MERGED = (
 def _write(result: Result, settings: ExportSettings, path: Path) -> None:
     """The run's figures, with buildings counted as they are in the other files."""
     export, summary = export_of(result, settings), json_values(result.summary())
-    summary["buildings"], summary["coordinates"] = (
-        len(export.massing.buildings),
-        export.placement.record(),
-    )
+    site, summary["buildings"] = result.plan.site, len(export.massing.buildings)
+    place = {"north": site.north, "latitude": site.latitude}
+    summary["coordinates"] = {**export.placement.record(), **place}
     for index, name in enumerate(result.plan.uses.names):
         summary["uses"][name]["buildings"] = int(
             np.count_nonzero(export.massing.buildings.use == index)

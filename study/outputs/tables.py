@@ -7,7 +7,7 @@ from pathlib import Path
 from ...cad_export.coordinates import FileCoordinates
 from ...cad_export.export import export_of
 from ...cad_export.settings import ExportSettings
-from ...cad_export.tables import street_table, write_csv
+from ...cad_export.tables import building_table, street_table, write_csv
 from ...core.run.result import Result
 from .writing import Output
 
@@ -16,8 +16,13 @@ def _cells(result: Result, settings: ExportSettings, path: Path) -> None:
     write_csv(export_of(result, settings).cells, FileCoordinates.of(result.plan.site), path)
 
 
+def _buildings(result: Result, settings: ExportSettings, path: Path) -> None:
+    table = building_table(result.plan, export_of(result, settings).massing.buildings)
+    write_csv(table, FileCoordinates.of(result.plan.site), path)
+
+
 def _streets(result: Result, settings: ExportSettings, path: Path) -> None:
-    write_csv(street_table(result.plan), FileCoordinates.of(result.plan.site), path)
+    write_csv(street_table(result.plan.segments), FileCoordinates.of(result.plan.site), path)
 
 
 def _schedule(result: Result, settings: ExportSettings, path: Path) -> None:
@@ -32,6 +37,7 @@ def _has_streets(result: Result, settings: ExportSettings) -> bool:
 
 OUTPUTS = (
     Output("cells.csv", "A row for each cell: use, areas, conditions and outline.", _cells),
+    Output("buildings.csv", "A row for each building: use, type, plot and figures.", _buildings),
     Output(
         "streets.csv", "Where there are streets, a row for each segment.", _streets, _has_streets
     ),

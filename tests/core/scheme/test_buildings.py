@@ -7,8 +7,8 @@ import shapely
 from helpers.grounds import flat_grid
 from helpers.small_study import USES
 
+from terracell.cad_export.building_layers import massing_layers
 from terracell.cad_export.merging import merged
-from terracell.cad_export.scene import massing_layers
 from terracell.cad_export.tables import building_table, cell_table
 from terracell.core import Massing, Plan
 from terracell.core.brief.lines import BriefLine
