@@ -5,14 +5,13 @@
 
 from __future__ import annotations
 
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import shapely
+from helpers.ray_tracer import open_spots, scene
 from measuring import Figure, seconds
 
 from terracell.core import Plan
@@ -22,9 +21,6 @@ from terracell.core.site.site import Feature, Site
 from terracell.core.site.sun import sun_positions
 from terracell.core.site.town import in_town
 from terracell.study import Study, new_study
-
-sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
-from helpers.ray_tracer import open_spots, scene
 
 POINTS, MINUTES = 3000, 5
 
@@ -55,7 +51,7 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         plan = Study(new_study("hill-town", folder)).run().plan
     points, town = open_spots(plan, POINTS), _among_neighbours(plan.site)
-    alone = seconds(lambda: sun_hours(plan, points), 1)
+    alone = seconds(lambda: sun_hours(plan, points), 3)
     for month in (12, 3):
         plan.site = replace(town, sun_date=(month, 21))
         apart = np.abs(sun_hours(plan, points) - _by_embree(plan, points))
@@ -68,7 +64,7 @@ def figures() -> Iterator[Figure]:
         )
     yield Figure(
         f"Time to trace the sun among {len(town.context):,} neighbours",
-        seconds(lambda: sun_hours(plan, points), 1) / alone,
+        seconds(lambda: sun_hours(plan, points), 3) / alone,
         "× the time with none",
         f"The same points, which take {alone:.1f} s with none.",
     )

@@ -20,7 +20,7 @@ from ...meshes.solids import upright_solids, with_courtyards
 from ..formats.drawing import DrawingLayer, DrawingMesh, Record, attribute_names, cut_into_triangles
 from ..layers.lengths import metres, unit_of
 from ..layers.outlines import are_rings, in_plan
-from .tags import attributes_like, is_underground, words
+from .tags import attributes_like, first_text, is_underground, words
 
 STOREY = 3.0
 """In metres."""
@@ -28,6 +28,8 @@ _TALLEST = 1000.0
 """In metres. A greater height is a mark for no data."""
 _LEAST_SOLID = 1.0
 """A shape whose corners differ by fewer metres in height is only an outline."""
+_IN_PARTS = 0.9
+"""Parts stand for a building if they cover this share of it."""
 _OF = r"((building|bldg?|bld|roof|max|est|measured|total|geb|gebaude|gebaeude|rel|mean|avg) ?)*"
 _END = r"( ?(ag|agl|m|ft|feet|max|roof|mean|avg|median|above ground))*"
 _HEIGHTS = _OF + r"(height|hgt|ht|h|h(o|ö|oe)he|hoogte|hauteur|altura|altezza|vyska|korkeus)" + _END
@@ -74,6 +76,7 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     heights, source = _heights(records, named, unit)
     absent = [is_underground(record) or record.get("building") == "no" for record in records]
     shapes[solid | np.array(absent, dtype=bool)] = shapely.Polygon()
+    shapes[_drawn_in_parts(shapes, records)] = shapely.Polygon()
     footprints, row = _outlines(shapes, np.isfinite(heights))
     heights, source = np.append(heights, np.nan)[row], [source[at] for at in row[row >= 0]]
     unknown = np.isnan(heights)
@@ -105,6 +108,18 @@ def _heights(
         heights[taken] = values[taken]
         sources[taken] = f"from '{name}'" + f" at {STOREY:g} m a storey" * bool(counts)
     return heights, sources.tolist()
+
+
+def _drawn_in_parts(shapes: Shapes, records: Sequence[Record]) -> Ints:
+    """The buildings that OpenStreetMap also has as parts, each with its own height."""
+    is_part = np.array([bool(first_text(one, ["building:part"])) for one in records], dtype=bool)
+    pieces, whole = valid_parts(shapes[is_part])[0], np.flatnonzero(~is_part)
+    row, piece = shapely.STRtree(pieces).query(shapes[whole], "intersects")
+    found = np.unique(row)
+    outlines = shapely.make_valid(shapes[whole[found]])
+    covers = np.array([shapely.union_all(pieces[piece[row == at]]) for at in found], dtype=object)
+    covered = shapely.area(shapely.intersection(outlines, covers))
+    return whole[found[covered > _IN_PARTS * shapely.area(outlines)]]
 
 
 def _are_solid(shapes: Shapes) -> np.ndarray:

@@ -14,15 +14,17 @@ from terracell.core.site.sun import day_of_sun
 def plan(tmp_path_factory):
     """A small hill town on a rolling slope, with neighbours on three sides."""
     folder = tmp_path_factory.mktemp("town")
-    x, y = np.mgrid[-60:181:10, -60:151:10].reshape(2, -1)
+    y, x = np.mgrid[150:-61:-6, -60:181:6]
+    west, south = CORNER - 60
+    header = f"ncols 41\nnrows 36\nxllcenter {west}\nyllcenter {south}\ncellsize 6"
     heights = 100 + 0.08 * y + 4 * np.sin(x / 35)
-    np.savetxt(folder / "ground.xyz", np.column_stack([x + CORNER[0], y + CORNER[1], heights]))
+    np.savetxt(folder / "ground.asc", heights, header=header, comments="")
     boxes = shapely.box(
         [-40, 20, 70, 130], [10, -45, -40, 20], [-12, 55, 110, 150], [60, -20, -22, 70]
     )
     houses = geojson(folder / "b.geojson", *zip(boxes, ({"height": h} for h in (14, 30, 9, 21))))
     roads = geojson(folder / "r.geojson", line((-50, -5), (170, -5)))
-    files = {"terrain": folder / "ground.xyz", "buildings": houses, "roads": roads}
+    files = {"terrain": folder / "ground.asc", "buildings": houses, "roads": roads}
     return study_in(folder, "hill-town", {"cell size": 12}, **files).run().plan
 
 

@@ -81,3 +81,10 @@ def test_closed_lines_make_courtyards_and_loose_lines_make_outlines():
 def test_what_lies_underground_is_no_building():
     car_park = (box(20, 0, 60, 40), {"building": "parking", "layer": "-1"})
     assert found(layer(HOUSE, car_park)) == [(100, 9)]
+
+
+def test_a_building_that_is_drawn_in_parts_has_their_heights():
+    whole = (box(0, 0, 30, 10), {"building": "church", "height": 50})
+    tower = (HOUSE, {"building:part": "yes", "height": 50})
+    nave = (box(10, 0, 30, 10), {"building:part": "yes", "height": 15})
+    assert found(layer(whole, tower, nave)) == [(100, 50), (200, 15)]
