@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Mask, Shapes
+from ..arrays import Floats, Shapes
 from ..geometry.shapes import Geometry, parts, without_pinches
 from .context import Context
+from .demolition import goes, remaining
 from .existing import (
     FOOTWAY,
     MOTORWAY,
@@ -24,7 +25,7 @@ from .existing import (
     merged,
     valid_parts,
 )
-from .site import Feature, Site
+from .site import Site
 from .terrain import Terrain, ground_range
 
 _FROM_STREETS = 1.5
@@ -41,8 +42,6 @@ _RIM = 15.0
 """The ground shown beyond the furthest building, in metres."""
 _TOWN_ROADS = 300.0
 """With fewer metres of road outside it, and no building there, a site is shown alone."""
-_MINOR = ("service", "track")
-"""The classes of road that serve only the buildings beside them."""
 
 
 def in_town(site: Site, credits: Sequence[str] = ()) -> Site:
@@ -52,11 +51,11 @@ def in_town(site: Site, credits: Sequence[str] = ()) -> Site:
         if (drawn := feature.buildings) is not None:
             drawn = drawn[shapely.intersects(drawn.footprints, town_window(site.boundary))]
             drawn = _levelled(drawn, site.terrain)
-            goes = _goes(drawn.footprints, site.boundary) & feature.demolished
-            kept.append(drawn[~goes])
-            gone.append(drawn[goes])
+            cleared = goes(drawn.footprints, site.boundary) & feature.demolished
+            kept.append(drawn[~cleared])
+            gone.append(drawn[cleared])
             clearances += [feature.clearance] * len(kept[-1])
-    features = tuple(_remaining(feature, site.boundary) for feature in site.features)
+    features = tuple(remaining(feature, site.boundary) for feature in site.features)
     context, rows = _solids(kept, site.terrain)
     listed = [feature.roads for feature in features if feature.roads is not None]
     roads = ExistingRoads.joined(listed or [ExistingRoads.of(np.empty(0, dtype=object))])
@@ -91,30 +90,6 @@ def in_town(site: Site, credits: Sequence[str] = ()) -> Site:
 def town_window(boundary: Geometry) -> Geometry:
     """The box within which existing buildings and roads are kept."""
     return shapely.box(*np.add(boundary.bounds, TOWN_REACH * np.array([-1, -1, 1, 1])))
-
-
-def _goes(footprints: Shapes, boundary: Geometry) -> Mask:
-    """Those that stand mostly on the site; or all, if all of them stand partly on it."""
-    on_site = shapely.area(shapely.intersection(footprints, boundary)) / shapely.area(footprints)
-    return (on_site > 0.5) | (on_site > 0).all()
-
-
-def _remaining(feature: Feature, boundary: Geometry) -> Feature:
-    """Without what is demolished. A feature of which nothing remains only marks where it was."""
-    if not feature.demolished:
-        return feature
-    if (drawn := feature.buildings) is not None:
-        drawn = drawn[~_goes(drawn.footprints, boundary)]
-        left = replace(feature, geometry=shapely.union_all(drawn.footprints))
-    elif (roads := feature.roads) is not None:
-        goes = np.isin(roads.classes, _MINOR) | roads.are(FOOTWAY) | (roads.classes == "").all()
-        cleared = shapely.buffer(boundary, 0)
-        roads = ExistingRoads.joined([roads[~goes], roads[goes].outside(cleared)])
-        lines = roads.lines[roads.are(STREET)]
-        left = replace(feature, geometry=shapely.union_all(lines), roads=roads)
-    else:
-        left = replace(feature, geometry=shapely.difference(feature.geometry, boundary))
-    return replace(left, geometry=feature.geometry, kind="zone") if left.geometry.is_empty else left
 
 
 def _middle_levels(terrain: Terrain, footprints: Shapes) -> Floats:

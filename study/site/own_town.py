@@ -128,7 +128,7 @@ def _filled(
         roads, _ = find_roads(layers, 0.0, 1.0, window)
         streets = roads[roads.are(STREET)]
         width = 0.0 if streets.widths.any() else USUAL_ROAD_WIDTH
-        return replace(row, width=width, demolished=demolish and bool((roads.classes != "").any()))
+        return replace(row, width=width, demolished=demolish)
     if row.kind == "stream":
         return replace(row, width=_STREAM_WIDTH)
     return replace(row, demolished=demolish and row.kind == "building")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -6,7 +8,7 @@ from helpers.small_study import USES
 from shapely import box
 
 from terracell.core import Plan
-from terracell.core.site.existing import DrawnBuildings
+from terracell.core.site.existing import DrawnBuildings, ExistingRoads
 from terracell.core.site.site import Feature
 from terracell.core.site.town import in_town
 from terracell.meshes.cells.kinds import make_cells
@@ -80,3 +82,15 @@ def test_a_slab_shades_the_ground_behind_it():
     site = town([box(-200, -20, 300, -5)], [60], "flat")
     hours = Plan(site, make_cells(site, "grid", 20), USES).condition("sun on ground")
     assert hours[2] < 1 < 9 < hours[22]
+
+
+def test_demolition_clears_drives_dead_ends_and_loops_and_keeps_the_streets_that_go_through():
+    stay = [[(-20, 3), (120, 3)], [(50, 3), (50, 120)]]
+    dead_end, loop = [(50, 60), (20, 60), (20, 80)], [(65, 3), (65, 40), (90, 40), (90, 3)]
+    drive = [(50, 80), (100, 80)]
+    lines = np.array([shapely.LineString(points) for points in (*stay, dead_end, loop, drive)])
+    roads = replace(ExistingRoads.of(lines, 6.0), classes=np.array([*["minor"] * 4, "service"]))
+    feature = Feature("road", shapely.union_all(lines), "road", roads=roads, demolished=True)
+    left = in_town(site_of("flat", 100, 100, features=(feature,))).features[0].geometry
+    assert left.hausdorff_distance(shapely.multilinestrings(lines[:2])) < 0.1
+    assert left.length == pytest.approx(257, abs=0.1)
