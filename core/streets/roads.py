@@ -45,14 +45,14 @@ def existing_roads(site: Site, width: float) -> tuple[list[tuple[Floats, float]]
         return [], shapely.Polygon()
     margin = widths.max() / 2 + _GAP
     near, far = (shapely.buffer(site.boundary, by, quad_segs=2) for by in (margin, margin + _REACH))
-    lines = parts(shapely.intersection(drawn.lines, far), 1)
+    lines = parts(shapely.intersection(_closed_up(drawn.lines, drawn.widths), far), 1)
     if not len(lines):
         return [], shapely.Polygon()
-    noded = shapely.union_all(_closed_up(lines), grid_size=_PRECISION)
+    noded = shapely.union_all(lines, grid_size=_PRECISION)
     served = _round_plot(noded, site.boundary) if site.context.extent else lines[:0]
     enters = not len(served) and shapely.intersection(noded, near).length > 4 * margin
     kept = _trimmed(noded, near) if enters else served if len(served) else parts(noded, 1)
-    pieces = _without_stubs(merged_lines(kept))
+    pieces = _without_stubs(merged_lines(kept), drawn)
     roads = list(zip(map(shapely.get_coordinates, pieces), widths[_rows(pieces, drawn)].tolist()))
     reach, limit = (0, near) if enters else (_REACH, far)
     if len(served):
@@ -95,18 +95,31 @@ def _dead_ends(pieces: Shapes) -> Mask:
     return loose_tips(pieces).any(axis=0)
 
 
-def _closed_up(lines: Shapes) -> Shapes:
-    """The lines, with each end that stops just short of another line carried across it."""
+def _closed_up(lines: Shapes, widths: Floats) -> Shapes:
+    """The lines, with each end that stops just short of another road carried across its middle."""
     ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
-    end, line = shapely.STRtree(lines).query(ends, predicate="dwithin", distance=_GAP)
-    short = (line != end % len(lines)) & ~shapely.intersects(ends[end], lines[line])
+    reach = widths / 2 + _GAP
+    end, line = shapely.STRtree(lines).query(ends, predicate="dwithin", distance=reach.max())
+    other, apart = line != end % len(lines), shapely.distance(ends[end], lines[line])
+    # An end that has met nothing goes to the nearest road on whose surface it lies.
+    order = np.flatnonzero(other & (apart <= reach[line]))
+    order = order[np.argsort(apart[order], kind="stable")]
+    nearest = np.isin(np.arange(len(end)), order[np.unique(end[order], return_index=True)[1]])
+    tips = shapely.intersection(
+        lines[end % len(lines)], shapely.buffer(ends[end], 2 * apart + _GAP)
+    )
+    on_surface = nearest & ~shapely.intersects(tips, lines[line])
+    short = other & (apart > 0) & ((apart <= _GAP) | on_surface)
     gaps = shapely.get_coordinates(shapely.shortest_line(ends[end], lines[line])[short])
     start, across = gaps[::2], gaps[1::2] - gaps[::2]
     beyond = start + across * (1 + 0.01 / np.maximum(np.hypot(*across.T), 1e-9))[:, None]
     return np.concatenate([lines, shapely.linestrings(np.stack([start, beyond], axis=1))])
 
 
-def _without_stubs(pieces: Shapes, least: float = _GAP) -> Shapes:
-    """The pieces, less the short dead ends that overshoot a junction."""
+def _without_stubs(pieces: Shapes, drawn: ExistingRoads) -> Shapes:
+    """The pieces, less the dead ends that only overshoot a junction, to the far kerb at most."""
+    piece, road = shapely.STRtree(drawn.lines).query(pieces, "dwithin", distance=_GAP)
+    least = np.full(len(pieces), _GAP)
+    np.maximum.at(least, piece, drawn.widths[road] / 2 + _GAP)
     kept = pieces[~_dead_ends(pieces) | (shapely.length(pieces) >= least)]
     return merged_lines(kept) if len(kept) else pieces

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 import shapely
+from helpers.grounds import site_of
 from helpers.town_files import layer, line
 from shapely import box
 
 from terracell.core.geometry.spines import loose_tips, merged_lines
 from terracell.core.geometry.triangles import flat
+from terracell.core.site.site import Feature
+from terracell.core.streets.roads import existing_roads
 from terracell.readers.formats.drawing import DrawingMesh
 from terracell.readers.town.roads import find_roads
 from terracell.readers.town.sorting import sorted_layers
@@ -109,3 +112,14 @@ def test_a_town_is_sorted_by_its_layers_names_or_by_its_tags():
         "road": "highway=?*",
         "vegetation": "natural=wood",
     }
+
+
+@pytest.mark.parametrize("end", [94, 100, 106])
+def test_a_side_street_on_its_own_layer_meets_the_main_road_at_a_plain_junction(end):
+    main, side = box(0, 94, 300, 106), box(146, 0, 154, end)
+    roads, plan = find_roads([layer(main, name="major roads"), layer(side, name="minor")], 0, 1)
+    site = site_of("flat", 300, 200, 50, features=(Feature("road", plan, "road", roads=roads),))
+    pieces = existing_roads(site, 6)[0]
+    lines = np.array([shapely.LineString(points) for points, _ in pieces])
+    assert sorted(width for _, width in pieces) == [8, 12, 12]
+    assert loose_tips(lines).sum() == 3
