@@ -7,6 +7,7 @@ from ...core.models.fitness.rows import NEVER, Relation, SitePush
 from ...core.models.quarter.stage import TO_MAIN_STREET, TO_SQUARE
 from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
+from ...core.streets.classes import StreetClass
 from .example import Example, ExampleStage
 from .hillside import rose
 from .quarter_site import FEATURES, FILES, SITE
@@ -36,14 +37,15 @@ def _site(test: Range, *pushes: float) -> list[SitePush]:
     return [SitePush(test, use.name, push) for use, push in zip(USES, pushes) if push]
 
 
+CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 2.25))
 CONDITIONS = [
     # The columns are mixed use, flats, town houses, garden and square.
     *_site(Range("distance to street", None, 18), 2, 2.6, 2.2, 0, 0),
     *_site(Range("distance to street", 18), -3, -3, -3, 2, 0),
     *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),
     *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
-    *_site(Range(TO_SQUARE, None, 28), 2.5, 0, -2, 0, 0),
-    *_site(Range(TO_SQUARE, 28, 90), 0, 0.4, -0.4, 0, 0),
+    *_site(Range(TO_SQUARE, None, 22), 2.5, 0, -2, 0, 0),
+    *_site(Range(TO_SQUARE, 22, 90), 0, 0.4, -0.4, 0, 0),
     *_site(Range(TO_MAIN_STREET, None, 20), 1.4, 0, -1, 0, 0),
     *_site(Range("height of neighbours", None, 10), -2, -1, 1.5, 0, 0),
     *_site(Range("height of neighbours", 15), 0.3, 0.5, -1, 0, 0),
@@ -69,7 +71,7 @@ EXAMPLES = (
         SITE,
         USES,
         STAGES,
-        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS],
+        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLASSES],
         FEATURES,
         FILES,
     ),

@@ -34,6 +34,14 @@ _MOST_TRIED = 60
 _IDLE_COST, _DEAD_END_COST, _GATE_GAIN = 8.0, 1.5, 0.15
 """Of a layout: for all its land idle, for all its streets dead ends, and for each existing junction
 that it meets. The mean cost of its cuts, and that of its square, are added."""
+_OVERSIZE_COST, _LONGEST_BLOCK, _THICK = 2.0, 1.7, 0.3
+"""Of a layout whose blocks are all over so many block sizes long. Only land counts that is the last
+of these shares of a block from its edge."""
+_AT_BOUNDARY = 0.5
+"""In metres. The way in to a plot with no road ends this near to its boundary."""
+_OUT_OF_REACH = 0.4
+"""If the roads leave this share of the plot idle and no street can leave them square, the plot is
+laid out by itself and joined to them afterwards."""
 _END_SHORT = 0.5
 """In edge depths. A dead end stops so far from the boundary, which leaves room to turn."""
 
@@ -55,14 +63,16 @@ class Layout:
         self._square_at: complex | None = None
         self._loose: list[tuple[int, int]] = []
         self._costs: list[float] = []
-        blocks = list(plot.blocks)
+        blocks, oversize = list(plot.blocks), 0.0
         while blocks:
             # The middle is cut first, so that the square has the first choice of place.
             middle = shapely.points(as_xy(np.array(plot.middle)))
-            blocks += self._cut(blocks.pop(int(shapely.distance(blocks, middle).argmin())))
+            block = blocks.pop(int(shapely.distance(blocks, middle).argmin()))
+            blocks += (pieces := self._cut(block))
+            oversize += 0.0 if pieces else self._oversize(block)
         dead_ends = self._trim()
         self.square, square_cost = choose_square(plot, self.streets, settings, self._square_at)
-        self.cost: float = square_cost + _IDLE_COST * self.idle_share
+        self.cost: float = square_cost + _IDLE_COST * self.idle_share + _OVERSIZE_COST * oversize
         if len(self.streets):
             lengths = np.abs(np.diff(self.streets)).ravel()
             gates = np.abs(np.unique(plot.junctions.points)[:, None] - self.streets.ravel())
@@ -74,6 +84,13 @@ class Layout:
         """Of the plot's open land, that which is out of reach of a street."""
         return float((self._to_street > self._reach).sum() / max(len(self._to_street), 1))
 
+    def _oversize(self, block: Geometry) -> float:
+        """Its share of the plot, if it is too long to walk round. A row along the edge never is."""
+        size = self.settings.block_size
+        core = shapely.buffer(block, -_THICK * size)
+        length = 2 * (shapely.minimum_bounding_radius(core) + _THICK * size)
+        return float((length > _LONGEST_BLOCK * size) * block.area / self.plot.outline.area)
+
     def _cut(self, block: Geometry) -> list[Geometry]:
         """Add the best street through a block. Returns its pieces, or none if it stays whole."""
         outlook = self._outlook.near(block)
@@ -82,7 +99,7 @@ class Layout:
         junctions = Junctions(*(values[near] for values in self._junctions))
         # With no way in from a road, the first street starts at the boundary.
         for first in (False, True)[: 1 if len(self.streets) else 2]:
-            if first and (self.plot.to_roads < ROAD_GAP).any():
+            if first and self.idle_share < _OUT_OF_REACH:
                 break
             cuts = possible_cuts(
                 block, outlook, junctions, self.streets, self.settings, self._square_area, first
@@ -153,7 +170,7 @@ class Layout:
             stubs = np.abs(joins - tip)
             is_crossroads = (stubs[:-1] < stubs.min() + SAME_JUNCTION).sum() > 1
             if number == 0 and not len(self.plot.all_roads):
-                short = self.settings.street_width / 2
+                short = _AT_BOUNDARY
             elif is_crossroads and stubs.min() <= STUB * edge:
                 self.streets[number, end] = joins[stubs.argmin()]
                 continue

@@ -92,4 +92,5 @@ def _first_met(
         place = -np.imag(back * offset) / sine
     met = (distance > _OWN_STREET) & (place > -_GRAZE) & (place < np.abs(spans) + _GRAZE)
     distance = np.where(met & ((sine if leaving else np.abs(sine)) > 1e-3), distance, np.inf)
-    return distance.min(axis=1), along[distance.argmin(axis=1)]
+    # At a junction it meets several at once. The one that it crosses counts.
+    return distance.min(axis=1), along[(distance - _OWN_STREET * np.abs(sine)).argmin(axis=1)]

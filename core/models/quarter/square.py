@@ -19,6 +19,8 @@ _SIZE_COST, _SHAPE_COST, _OFF_CENTRE_COST, _FORECOURT_COST = 0.4, 1.5, 1.1, 0.8
 edge, and of one that is only part of a block."""
 _WASTE_COST = 2.0
 """Of leaving a block that was cut for the square: more than any of the above."""
+_PRECISION = 0.01
+"""In metres. Coordinates are rounded to this, so that the square and its verges become one."""
 _STRAIGHT_ON = 75.0
 """Two streets that are this far from square, in degrees, and meet, are one street."""
 
@@ -30,7 +32,7 @@ def wanted_area(plot: UrbanPlot, settings: BlockSettings) -> float:
 def choose_square(
     plot: UrbanPlot, streets: Points, settings: BlockSettings, left_at: complex | None
 ) -> tuple[Geometry, float]:
-    """The best place for the square, and its cost. It is empty if there is none.
+    """The best place for the square, out to the centre lines round it, and its cost.
 
     It is a small block with streets all round it, so that buildings face it on every side. Failing
     that it is a forecourt: the corner of a block at a junction, or a bay beside a street.
@@ -61,7 +63,9 @@ def choose_square(
     if left_at is not None:
         # That block is too thin to build on, so another square would waste it.
         cost += _WASTE_COST * ~shapely.contains_xy(places, left_at.real, left_at.imag)
-    return places[cost.argmin()], float(cost.min())
+    best = places[cost.argmin()]
+    verges = shapely.intersection(shapely.buffer(best, half, join_style="mitre"), paved)
+    return shapely.union(best, verges, grid_size=_PRECISION), float(cost.min())
 
 
 def _forecourts(plot: UrbanPlot, streets: Points, side: float, half: float) -> Shapes:

@@ -8,11 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
+from ...arrays import Floats
 from ...brief.lines import BriefLine
-from ...geometry.shapes import distances, parts
+from ...geometry.shapes import distances, largest_parts, parts
 from ...streets.classes import StreetClass
 from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
+from .cuts import SAME_JUNCTION
 from .layout import best_layout
 from .outlook import as_xy
 from .plot import UrbanPlot
@@ -33,11 +35,14 @@ class Blocks(StreetStage[BlockSettings]):
     Settings = BlockSettings
     reads = (BriefLine, StreetClass)
     provides: ClassVar[Mapping[str, str]] = {TO_SQUARE: "m", TO_MAIN_STREET: "m", REACHABLE: ""}
-    other_state = ("pending_streets", "idle_share")
+    other_state = ("pending_streets", "idle_share", "main_wkt", "square_wkt")
 
     pending_streets: list[list[list[float]]]
     """The two ends of each street that is drawn, and not yet laid."""
     idle_share: float
+    main_wkt: str
+    square_wkt: str
+    """The square, out to the centre lines of the streets round it."""
 
     def prepare(self) -> None:
         self.settings = within_brief(self.settings, self.rules)
@@ -46,6 +51,7 @@ class Blocks(StreetStage[BlockSettings]):
     def start(self) -> None:
         plan = self.plan
         self.pending_streets, self.idle_share = [], 0.0
+        self.main_wkt = self.square_wkt = shapely.Polygon().wkt
         for name in (TO_SQUARE, TO_MAIN_STREET):
             plan.conditions.setdefault(name, np.full(len(plan.cells), np.inf))
         self.take_roads(np.inf, unite=False)
@@ -54,24 +60,48 @@ class Blocks(StreetStage[BlockSettings]):
         layout = best_layout(UrbanPlot(self.network, self.outline), self.settings, self.random)
         self.pending_streets, self.idle_share = as_xy(layout.streets).tolist(), layout.idle_share
         main = main_street(layout.streets, layout.square, self.settings.street_width)
+        self.main_wkt, self.square_wkt = shapely.multilinestrings(main).wkt, layout.square.wkt
         for name, place in ((TO_SQUARE, layout.square), (TO_MAIN_STREET, main)):
             to_place = distances(plan.cells.centres, place)
             plan.conditions[name] = np.minimum(plan.conditions[name], to_place)
-        if not layout.square.is_empty:
-            squares = [*plan.outlines.get(SQUARE_LAYER, ()), layout.square]
-            plan.outlines[SQUARE_LAYER] = parts(np.array(squares, dtype=object), 2)
 
     def step(self) -> None:
         network = self.network
         while self.pending_streets:
             ends = np.array(self.pending_streets.pop(0))
             joined = not self.frame or any(network.spot(end, network.snap, 0.0) for end in ends)
-            if joined and network.lay(ends):
+            if joined and (nodes := network.lay(ends)):
+                self._mark_if_main(ends, nodes)
                 return
+        if not self.ended and self._is_cut_off():
+            network.unite()
+            if self._is_cut_off():
+                self.warn("No street can join the new streets to the site's roads.")
         self.ended = self.ended or "the plot is divided into blocks"
+
+    def _mark_if_main(self, ends: Floats, nodes: list[int]) -> None:
+        """The main street has the highest class, however little it serves."""
+        classes, middle = self.network.classes, shapely.points(ends.mean(axis=0))
+        if classes and shapely.dwithin(shapely.from_wkt(self.main_wkt), middle, SAME_JUNCTION):
+            highest = max(classes, key=lambda item: (item.serves, item.width))
+            for pair in filter(
+                lambda pair: self.network.graph.has_edge(*pair), zip(nodes, nodes[1:])
+            ):
+                self.network.graph.edges[pair]["street_class"] = highest.name
+
+    def _is_cut_off(self) -> bool:
+        """Whether there are both roads and new streets, and they do not meet."""
+        segments = self.plan.segments
+        old, new = segments.ends[segments.existing], segments.ends[~segments.existing]
+        return bool(len(old) and len(new) and not np.intersect1d(old, new).size)
 
     def finish(self) -> None:
         super().finish()
+        plan, place = self.plan, shapely.from_wkt(self.square_wkt)
+        if not place.is_empty:
+            square = shapely.intersection(place, self.outline) - plan.paving.outline
+            others = [one for one in plan.outlines.get(SQUARE_LAYER, ()) if one.disjoint(place)]
+            plan.outlines[SQUARE_LAYER] = parts([*others, *largest_parts(np.array([square]))], 2)
         if self.idle_share > _MUCH_IDLE:
             self.warn(
                 f"{self.idle_share:.0%} of the plot is far from any street, since no straight one "
