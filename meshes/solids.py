@@ -20,13 +20,15 @@ _WALL = 0.1
 """A face is a wall if its normal rises by less than this."""
 _SAME_ROOF = 0.99
 """A face of a solid is a floor if higher ones cover this share of it."""
+_LEAST_ROOF = 0.5
+"""In m². A smaller one is a chimney, or a sliver of a curved wall."""
 
 
 def upright_solids(meshes: Sequence[tuple[Floats, bool]]) -> DrawnBuildings:
     """An outline for each roof, as high as its ridge. So a tower on a podium gives two.
 
     Each mesh is triangles of shape (n, 3, 3), and whether it is whole. The others are faces, which
-    are joined where they share corners.
+    are joined where they share corners. A mesh with no walls is only an outline, of height 0.
     """
     found: list[tuple[object, float, float]] = []
     if meshes:
@@ -44,11 +46,15 @@ def upright_solids(meshes: Sequence[tuple[Floats, bool]]) -> DrawnBuildings:
         for rows in _grouped(_pieces(faces, len(first))):
             found += _roofs(corners[rows], patch[rows])
     footprints, row = valid_parts(np.array([shape for shape, *_ in found], dtype=object))
+    large = shapely.area(footprints) >= _LEAST_ROOF
+    footprints, row = footprints[large], row[large]
     feet, tops = np.array([levels for _, *levels in found]).reshape(-1, 2)[row].T
+    walled = tops > feet
     if len(row):  # A tower that is drawn apart from its podium stands where the podium does.
         inner = shapely.point_on_surface(footprints)
         upper, lower = shapely.STRtree(footprints).query(inner, "within")
-        np.minimum.at(feet, upper, feet[lower])
+        both = walled[upper] & walled[lower]
+        np.minimum.at(feet, upper[both], feet[lower[both]])
     return DrawnBuildings(footprints, tops - feet, feet)
 
 
@@ -67,6 +73,8 @@ def _grouped(labels: Ints) -> list[Ints]:
 def _roofs(corners: Floats, patch: Ints) -> list[tuple[object, float, float]]:
     """The outline, foot and top of each roof of one solid."""
     foot, top = float(corners[..., 2].min()), float(corners[..., 2].max())
+    if (patch >= 0).all():
+        return [(plan_outline(corners), foot, foot)]
     lying = [corners[patch >= 0][rows] for rows in _grouped(patch[patch >= 0])]
     if not lying or max(faces[..., 2].max() for faces in lying) < (foot + top) / 2:
         walls = shapely.linestrings(corners[..., :2])  # It has no lid.

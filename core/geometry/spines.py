@@ -72,7 +72,7 @@ def spines(surface: Geometry) -> tuple[Shapes, Floats]:
     while len(lines) > 1:
         radius = np.maximum(*(room(shapely.get_point(lines, at)) for at in (0, -1)))
         spur = loose_tips(lines).any(axis=0) & (shapely.length(lines) < _SPUR * radius)
-        if spur.all() or not spur.any():
+        if not spur.any():
             break
         lines = merged_lines(lines[~spur])
     if not len(lines):

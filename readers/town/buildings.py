@@ -71,7 +71,7 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     solid = _are_solid(shapes)
     meshes = [mesh for layer in layers for mesh in layer.meshes] + list(map(_mesh, shapes[solid]))
     solids = upright_solids([(mesh.vertices[mesh.triangles], _is_whole(mesh)) for mesh in meshes])
-    flat = solids.heights < _LEAST_SOLID
+    flat = solids.heights == 0
 
     heights, source = _heights(records, named, unit)
     absent = [is_underground(record) or record.get("building") == "no" for record in records]
@@ -79,14 +79,13 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     shapes[_drawn_in_parts(shapes, records)] = shapely.Polygon()
     footprints, row = _outlines(shapes, np.isfinite(heights))
     heights, source = np.append(heights, np.nan)[row], [source[at] for at in row[row >= 0]]
-    unknown = np.isnan(heights)
-    if unknown.any() and not flat.all():  # A drawing may have the outlines of its solids too.
-        tree = shapely.STRtree(solids.footprints[~flat])
-        twice = tree.query(shapely.point_on_surface(footprints), "within")[0]
-        keep = ~(np.isin(np.arange(len(row)), twice) & unknown)
-        footprints, heights = footprints[keep], heights[keep]
     footprints = np.concatenate([footprints, solids.footprints[flat]])
     heights = np.append(heights, np.full(flat.sum(), np.nan))
+    # A drawing may have the outlines of its solids too.
+    tree = shapely.STRtree(solids.footprints[~flat])
+    twice = tree.query(shapely.point_on_surface(footprints), "within")[0]
+    keep = ~(np.isin(np.arange(len(heights)), twice) & np.isnan(heights))
+    footprints, heights = footprints[keep], heights[keep]
     lacking = int(np.isnan(heights).sum())
     heights[np.isnan(heights)] = stated if stated > 0 else USUAL_HEIGHT
     sources = Counter({"from solids": int((~flat).sum())}) + Counter(filter(None, source))

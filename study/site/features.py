@@ -13,7 +13,7 @@ from ...core.errors import Audit, InputError, placed
 from ...core.geometry.shapes import Geometry
 from ...core.scheme.conditions import SITE_CONDITIONS, measures
 from ...core.settings.words import fold, match
-from ...core.site.existing import STREET, USUAL_HEIGHT
+from ...core.site.existing import USUAL_HEIGHT
 from ...core.site.site import Feature
 from ...core.site.tessellation import Tessellation
 from ...core.site.town import town_window
@@ -90,9 +90,9 @@ def _with_buildings(
         return replace(feature, geometry=find_feature(layers, False)), ""
     if assumed:
         item.drawing.warn(
-            f"{assumed:,} of the {len(buildings):,} buildings in '{row.name}' have no height, and "
-            f"are taken as {USUAL_HEIGHT:g} m high. On the Features sheet, set 'height' to a "
-            "length or to an attribute."
+            f"Buildings in '{row.name}' that have no height are taken as {USUAL_HEIGHT:g} m high: "
+            f"{assumed:,} of {len(buildings):,}. On the Features sheet, set 'height' to a length "
+            "or to an attribute."
         )
     geometry = shapely.union_all(buildings.footprints)
     finding = buildings_text(buildings, sources)
@@ -109,12 +109,12 @@ def _with_roads(
     attribute = "" if match(row.attribute, [LAYER]) else row.attribute
     with placed(row.source or item.path):
         roads, streets = find_roads(layers, row.width, _attribute_unit(item), window, attribute)
-    if not len(roads):
-        return replace(feature, geometry=find_feature(layers, True)), ""
-    feature = replace(feature, geometry=streets, roads=roads)
-    if not roads.are(STREET).any():
+    feature = replace(feature, geometry=streets, roads=roads or None)
+    if streets.is_empty and not any(len(layer.parts(1)) + len(layer.parts(2)) for layer in layers):
+        feature = replace(feature, geometry=find_feature(layers, True))
+    elif streets.is_empty:
         item.drawing.warn(f"'{feature.name}' has no street from which a car can enter the site.")
-        feature = replace(feature, geometry=shapely.union_all(roads.lines), kind="other")
+        feature = replace(feature, geometry=find_feature(layers, True), kind="other")
     return feature, roads_text(roads)
 
 

@@ -13,7 +13,7 @@ from ...core.errors import Audit, InputError
 from ...core.geometry.shapes import Geometry
 from ...core.site.existing import STREET, USUAL_ROAD_WIDTH
 from ...core.site.town import town_window
-from ...readers.formats.drawing import DrawingLayer, listed
+from ...readers.formats.drawing import Drawing, listed
 from ...readers.layers.choice import chosen_layers
 from ...readers.town.buildings import near
 from ...readers.town.roads import find_roads
@@ -88,8 +88,10 @@ def _window(inputs: Sequence[Input]) -> Geometry | None:
 
 def _sorted(item: Input, flag: str, window: Geometry | None) -> dict[str, str]:
     """The 'layers' of each kind that is wanted from a file."""
-    layers: list[DrawingLayer] = item.layers()
-    file = item.drawing
+    if not isinstance(file := item.source.file, Drawing):
+        problem = f"It is a raster, and the {flag} must be drawn as lines, outlines or solids."
+        raise InputError(item.path, problem, "Give a drawing or a GIS file.")
+    layers = item.layers()
     if flag in _KIND_OF_FLAG:
         kind = _KIND_OF_FLAG[flag]
         found = sorted_layers(layers)

@@ -88,3 +88,8 @@ def test_a_building_that_is_drawn_in_parts_has_their_heights():
     tower = (HOUSE, {"building:part": "yes", "height": 50})
     nave = (box(10, 0, 30, 10), {"building:part": "yes", "height": 15})
     assert found(layer(whole, tower, nave)) == [(100, 50), (200, 15)]
+
+
+def test_an_outline_draped_on_a_slope_is_not_a_low_solid():
+    draped = DrawingMesh.of([(0, 0, 0), (10, 0, 3), (10, 10, 3), (0, 10, 0)], [[0, 1, 2, 3]])
+    assert found(layer(meshes=[draped]), height="15") == [(100, 15)]

@@ -29,7 +29,7 @@ def test_one_file_is_sorted_and_the_examples_rules_then_apply_to_it(tmp_path, to
     site = study.ground().site
     assert site.names == ["buildings", "road", "stream", "green"]
     assert sorted(site.context.heights) == [9, 9, 22]
-    assert any("1 of the 3 buildings" in warning for warning in site.warnings)
+    assert any("9 m high: 1 of 3." in warning for warning in site.warnings)
     rules = str(study.workbook.rules.rows)
     assert "distance to road" in rules
     assert "distance to stream" in rules
