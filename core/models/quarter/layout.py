@@ -181,13 +181,18 @@ class Layout:
         return dead_ends
 
 
-def best_layout(plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator) -> Layout:
-    """The seed sets a block size and a place for the centre, or all seeds would find one best."""
+def drawn_layouts(
+    plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator
+) -> list[Layout]:
+    """Some layouts, the best first.
+
+    The seed sets a block size and a place for the centre, or all seeds would find the same one.
+    """
     size = settings.block_size * (1 + _SIZE_SPREAD * random.uniform(-1, 1))
     settings = replace(settings, block_size=size)
     plot.middle += _CENTRE_SPREAD * plot.radius * np.exp(2j * np.pi * random.random())
     layouts = (Layout(plot, settings, random) for _ in range(settings.layouts))
-    return min(layouts, key=lambda layout: layout.cost)
+    return sorted(layouts, key=lambda layout: layout.cost)
 
 
 def _distances(start: Points, end: Points, xy: Floats) -> Floats:

@@ -12,10 +12,11 @@ from ...arrays import Floats
 from ...brief.lines import BriefLine
 from ...geometry.shapes import distances, largest_parts, parts
 from ...streets.classes import StreetClass
+from ...streets.network import Network
 from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
 from .cuts import SAME_JUNCTION
-from .layout import best_layout
+from .layout import Layout, drawn_layouts
 from .outlook import as_xy
 from .plot import UrbanPlot
 from .settings import BlockSettings
@@ -23,6 +24,8 @@ from .square import main_street
 
 TO_SQUARE, TO_MAIN_STREET = "distance to square", "distance to main street"
 SQUARE_LAYER = "Square"
+_MOST_TRIALS = 5
+"""So many layouts are laid on a copy of the plan, to find one of which every street fits."""
 _MUCH_IDLE = 0.15
 """The designer is warned if more than this share of the plot is out of reach of a street."""
 
@@ -57,7 +60,7 @@ class Blocks(StreetStage[BlockSettings]):
         self.take_roads(np.inf, unite=False)
         if self.ended:
             return
-        layout = best_layout(UrbanPlot(self.network, self.outline), self.settings, self.random)
+        layout = self._best_layout()
         self.pending_streets, self.idle_share = as_xy(layout.streets).tolist(), layout.idle_share
         main = main_street(layout.streets, layout.square, self.settings.street_width)
         self.main_wkt, self.square_wkt = shapely.multilinestrings(main).wkt, layout.square.wkt
@@ -65,12 +68,23 @@ class Blocks(StreetStage[BlockSettings]):
             to_place = distances(plan.cells.centres, place)
             plan.conditions[name] = np.minimum(plan.conditions[name], to_place)
 
+    def _best_layout(self) -> Layout:
+        """The best that can be laid whole, or else the one of which least is lost."""
+        plot, tried = UrbanPlot(self.network, self.outline), []
+        for layout in drawn_layouts(plot, self.settings, self.random)[:_MOST_TRIALS]:
+            trial = Network(self.plan.copy(), self.settings, classes=self.network.classes)
+            streets = as_xy(layout.streets)
+            lost = sum(not _lay(trial, ends, not number) for number, ends in enumerate(streets))
+            if not lost:
+                return layout
+            tried.append((lost, len(tried), layout))
+        return min(tried)[-1]
+
     def step(self) -> None:
         network = self.network
         while self.pending_streets:
             ends = np.array(self.pending_streets.pop(0))
-            joined = not self.frame or any(network.spot(end, network.snap, 0.0) for end in ends)
-            if joined and (nodes := network.lay(ends)):
+            if nodes := _lay(network, ends, not self.frame):
                 self._mark_if_main(ends, nodes)
                 return
         if not self.ended and self._is_cut_off():
@@ -116,6 +130,12 @@ class Blocks(StreetStage[BlockSettings]):
             "square_m2": round(float(shapely.area(squares).sum()), 1),
             "far_from_a_street_pct": round(100 * self.idle_share, 1),
         }
+
+
+def _lay(network: Network, ends: Floats, is_first: bool) -> list[int]:
+    """A street is left out if the ground refused the streets that lead to it."""
+    joined = is_first or any(network.spot(end, network.snap, 0.0) for end in ends)
+    return network.lay(ends) if joined else []
 
 
 MODELS = (Blocks,)
