@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Mask
+from ..measures.earthworks import earthworks
 from ..measures.neighbours import LOWEST_SUN, sun_lost_by_neighbours
 from ..measures.network import street_distances
 from ..measures.sunlight import sun_on_facades, sun_on_ground
@@ -105,6 +106,15 @@ def _new_gradients(plan: Plan) -> Floats:
     return segments.gradients[~segments.existing]
 
 
+def _highest_wall(plan: Plan, _: Mask) -> float:
+    return float(earthworks(plan).wall_height.max())
+
+
+def _earth_moved(plan: Plan, _: Mask) -> float:
+    works = earthworks(plan)
+    return float(works.cut.sum() + works.fill.sum())
+
+
 USE_AND_ZONE = ("use", "zone")
 QUANTITIES = {
     "far": Quantity(
@@ -146,6 +156,10 @@ QUANTITIES = {
     "street gradient": Quantity(
         "%", "Of any part of a new street.", Each("new street", _new_gradients), aims=("max",)
     ),
+    "retaining wall": Quantity(
+        "m", "The height of any retaining wall.", Total(_highest_wall), aims=("max",)
+    ),
+    "earthworks": Quantity("m³", "Cut and fill together.", Total(_earth_moved), aims=("max",)),
     "sun on facades": Quantity(
         "h",
         "At the lowest window of any building's sunniest wall.",

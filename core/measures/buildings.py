@@ -1,18 +1,17 @@
-"""Measures of the massing: floor area, dwellings, the room between buildings, and earthworks."""
+"""Measures of the massing: floor area, dwellings, and the room between buildings."""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..geometry.shapes import sides
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
-from .sampling import Spots, Walls
+from .sampling import Walls
 
 FARTHEST_FACING = 100.0
-_STREET_STEP = 2.0
 
 
 def facing_distance(plan: Plan) -> Floats:
@@ -42,28 +41,6 @@ def facing_distance(plan: Plan) -> Floats:
     return result
 
 
-def earthworks(plan: Plan) -> tuple[Floats, Floats]:
-    """Cut and fill in m³ for each cell: to level the ground floors, and to grade the streets."""
-    terrain, segments, massing = plan.site.terrain, plan.segments, plan.massing
-    cells: list[Ints] = [np.zeros(0, dtype=np.int64)]
-    volumes: list[Floats] = [np.zeros(0)]
-    if len(grounded := np.flatnonzero(massing.level == 0)):
-        points, areas, owner = Spots.of(massing.footprints[grounded], terrain, 8)
-        cells.append(massing.cell[grounded][owner])
-        volumes.append((massing.floor[grounded][owner] - points[:, 2]) * areas)
-    for line, width in zip(segments.lines[~segments.existing], segments.widths[~segments.existing]):
-        count = int(np.ceil(line.length / _STREET_STEP))
-        spots = shapely.line_interpolate_point(
-            line, (np.arange(count) + 0.5) / count, normalized=True
-        )
-        points = shapely.get_coordinates(spots, include_z=True)
-        cells.append(plan.cells.nearest(points[:, :2]))
-        volumes.append((points[:, 2] - terrain.height(points)) * width * line.length / count)
-    cell, volume = np.concatenate(cells), np.concatenate(volumes)
-    cut, fill = (np.bincount(cell, np.maximum(s * volume, 0), len(plan.cells)) for s in (-1, 1))
-    return cut.astype(float), fill.astype(float)
-
-
 MEASURES = (
     Measure(
         "floor area",
@@ -83,17 +60,5 @@ MEASURES = (
         f"From a building's walls straight out to the nearest other, up to {FARTHEST_FACING:g} m. "
         "Buildings in touching cells do not count.",
         facing_distance,
-    ),
-    Measure(
-        "cut",
-        "m³",
-        "Earth taken out for the ground floor and for new streets.",
-        lambda plan: earthworks(plan)[0],
-    ),
-    Measure(
-        "fill",
-        "m³",
-        "Earth put in under the ground floor and under new streets.",
-        lambda plan: earthworks(plan)[1],
     ),
 )

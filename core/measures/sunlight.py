@@ -20,7 +20,7 @@ def sun_hours(plan: Plan, points: Floats, normals: Floats | None = None) -> Floa
     site = plan.site
     solids = [Shades(mesh) for mesh in (plan.massing.mesh, plan.massing.roofs, site.context.mesh)]
     banks, normals_of_banks = _finished_faces(plan)
-    reshaped = None if plan.finished_ground is None else site.boundary
+    reshaped = None if plan.grading is None else site.boundary
     (suns, step), hours = day_of_sun(site), np.zeros(len(points))
     for sun in suns:
         lit = np.arange(len(points)) if normals is None else np.flatnonzero(normals @ sun[:2] > 0)
@@ -31,13 +31,18 @@ def sun_hours(plan: Plan, points: Floats, normals: Floats | None = None) -> Floa
     return hours
 
 
+def _ground_level(plan: Plan, points: Floats) -> Floats:
+    """Until a stage has shaped the ground it is the terrain, which is far quicker to ask."""
+    return plan.site.terrain.height(points) if plan.grading is None else plan.ground_level(points)
+
+
 def _finished_faces(plan: Plan) -> tuple[Floats, Floats]:
     """The finished ground's faces, turned to look down, and their normals.
 
     A ray goes into the ground through a face that is itself in shade. Those are few, and once they
     are turned over they are the ones that look toward the sun.
     """
-    if (ground := plan.finished_ground) is None:
+    if plan.grading is None or (ground := plan.finished_ground) is None:
         return np.zeros((0, 3, 3)), np.zeros((0, 3))
     walls = ground.walls[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
     faces = np.concatenate([ground.vertices[ground.faces], walls])[:, ::-1]
@@ -48,7 +53,7 @@ def sun_on_ground(plan: Plan) -> Floats:
     result, cells = np.full(len(plan.cells), np.nan), np.flatnonzero(~plan.built)
     if len(cells):
         points, areas, owner = Spots.of(plan.cells.polygons[cells], plan.site.terrain)
-        points[:, 2] = plan.ground_level(points[:, :2]) + _ABOVE_GROUND
+        points[:, 2] = _ground_level(plan, points[:, :2]) + _ABOVE_GROUND
         hours = sun_hours(plan, points)
         result[cells] = np.bincount(owner, hours * areas) / np.bincount(owner, areas)
     return result
@@ -58,7 +63,7 @@ def sun_on_facades(plan: Plan) -> Floats:
     result, massing = np.full(len(plan.cells), np.nan), plan.massing
     if len(massing):
         middles, normals, solid = Walls.of(massing)
-        level = np.maximum(massing.floor[solid], plan.ground_level(middles)) + WINDOW
+        level = np.maximum(massing.floor[solid], _ground_level(plan, middles)) + WINDOW
         points = np.column_stack([middles, np.minimum(level, massing.top[solid] - 0.01)])
         sunniest = np.zeros(len(massing))
         np.maximum.at(sunniest, solid, sun_hours(plan, points, normals))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..brief.lines import BriefLine
 from ..brief.verdicts import Verdict, brief_summary, judge
+from ..measures.earthworks import earthworks
 from ..scheme.massing import Massing
 from ..scheme.plan import Plan
 from ..scheme.rules import Rules
@@ -114,6 +115,7 @@ class Result:
         ]
         return {
             **self.areas,
+            "earthworks": earthworks(self.plan).figures(),
             **({"brief": brief_summary(self.brief)} if self.brief else {}),
             "stages": stages,
             "warnings": self.warnings,

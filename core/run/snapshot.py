@@ -109,7 +109,7 @@ def _from_cells(saved: Snapshot) -> Tessellation:
 
 
 _OF_PLAN = ("use", "fixed", "stack", "conditions", "outlines")
-_ADDED_TO_PLAN = ("plots", "buildings", "finished_ground")
+_ADDED_TO_PLAN = ("plots", "buildings", "paths", "grading")
 """Older files lack these, and get the values of a new plan."""
 _OF_STAGE = ("frame", "ended", "warnings")
 _OF_TURN = ("first_frame", "extra_frames", "seconds", "finished")

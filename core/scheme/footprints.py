@@ -25,6 +25,7 @@ class Land(Protocol):
 
     site: Site
     cells: Tessellation
+    paths: Segments
 
     @property
     def segments(self) -> Segments: ...
@@ -34,15 +35,15 @@ class Land(Protocol):
 
 
 def kept_clear(land: Land) -> Shapes:
-    """What no footprint overlaps: roads, streams, streets, and existing buildings with the room
-    round them.
+    """What no footprint overlaps: roads, streams, streets, paths, and existing buildings with the
+    room round them.
     """
     features = [item.surface for item in land.site.of_kind("road", "stream") if item.width]
     features += list(land.site.context.kept_from_buildings)
     segments = land.segments
     if (segments.sections.classes[~segments.existing] != "").any():
         features += list(land.paving.corners)
-    return parts(np.array([*features, *segments.surfaces], dtype=object), 2)
+    return parts(np.array([*features, *segments.surfaces, *land.paths.surfaces], dtype=object), 2)
 
 
 def footprints(land: Land, cells: Ints, setbacks: Floats | float) -> Shapes:

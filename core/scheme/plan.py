@@ -18,8 +18,11 @@ from ..site.tessellation import Tessellation
 from .buildings import Buildings
 from .cell_buildings import cell_buildings
 from .conditions import measures
-from .finished_ground import FinishedGround
+from .finished_ground import PLATFORM_LIFT, FinishedGround, Grading, raised
+from .grading.mesh import graded
+from .grading.works import Platforms, Works
 from .massing import Massing
+from .paths import NO_PATHS, path_surfaces
 from .paving import Paving
 from .plots import Plots
 from .segments import Segments, street_state
@@ -52,8 +55,10 @@ class Plan:
         self.plots: Plots | None = None
         self.buildings: Buildings | None = None
         """Those that a stage has placed. With none, each built cell is a building."""
-        self.finished_ground: FinishedGround | None = None
-        """With none, the ground stays as it is."""
+        self.paths: Segments = NO_PATHS
+        """The footpaths and steps, as ``paths.py`` describes them."""
+        self.grading: Grading | None = None
+        """How the ground is shaped, once a stage has decided it."""
         self.conditions: dict[str, np.ndarray] = {}
         """Per-cell arrays that stages have added, for later stages and for the outputs."""
         self.outlines: dict[str, Shapes] = {}
@@ -89,8 +94,8 @@ class Plan:
         if (buildings := self.buildings) is not None:
             state: object = (buildings, self.cells)
             return self._once("massing", state, lambda: self._massing_of(buildings))
-        cells = (self.use.tobytes(), self.stack.tobytes())
-        state = (self.site, self.cells, self.uses, self.plots, self.segments, cells)
+        cells = (self.use.tobytes(), self.stack.tobytes(), self._lifts.tobytes())
+        state = (self.site, self.cells, self.uses, self.plots, self.segments, self.paths, cells)
         return self._once("massing", state, lambda: self.cell_massing(self.built))
 
     def _massing_of(self, buildings: Buildings) -> Massing:
@@ -101,6 +106,8 @@ class Plan:
         """One solid a cell, for those of some cells that are built."""
         built = np.flatnonzero(cells & self.built & ~self._built_already())
         made = cell_buildings(self, built, self.uses, self.use, self.occupied(), self.plots)
+        if len(self._lifts):
+            made = raised(made, self._lifts[made.cell])
         bare = len(built) - len(np.unique(made.cell))
         warning = (
             f"{bare:,} built cells have no building, because their setback, a street or an "
@@ -108,6 +115,10 @@ class Plan:
         )
         shares = CellShares.of_own_cells(made)
         return Massing.from_buildings(made, shares, len(self.cells), *[warning] * bool(bare))
+
+    @property
+    def _lifts(self) -> Floats:
+        return self.conditions.get(PLATFORM_LIFT, np.zeros(0))
 
     def _built_already(self) -> Mask:
         """The cells that hold the use of existing buildings, which keep their own outlines."""
@@ -126,6 +137,28 @@ class Plan:
         if name not in self._kept or self._kept[name][0] != state:
             self._kept[name] = (state, make())
         return self._kept[name][1]
+
+    @property
+    def finished_ground(self) -> FinishedGround | None:
+        """The ground made to fit the streets, paths and buildings, once for each state of them.
+
+        A plan with no new street, path or ``grading`` has none: its ground stays as it is.
+        """
+        if self.grading is None and self.segments.existing.all() and not len(self.paths):
+            return None
+        grading, buildings = self.grading or Grading(), self.massing.buildings
+
+        def make() -> FinishedGround:
+            path_mesh, beds = path_surfaces(self.paths, self.paving.level)
+            works = Works(self.site, self.segments, self.paving, beds, Platforms.of(buildings))
+            return graded(works, grading, path_mesh)
+
+        return self._once("finished ground", (self.paving, self.paths, buildings, grading), make)
+
+    def take_ground(self, other: Plan) -> None:
+        """Take the levels of a copy of this plan, and all that has been made from them."""
+        self.grading, self.buildings, self._kept = other.grading, other.buildings, other._kept
+        self.conditions[PLATFORM_LIFT] = other.conditions[PLATFORM_LIFT]
 
     def ground_level(self, points: Floats) -> Floats:
         """The finished ground under points of shape (n, 2), or the terrain where there is none."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.errors import OUT_OF_MEMORY, TerracellError, is_out_of_memory
-from ...core.measures.buildings import earthworks
+from ...core.measures.earthworks import earthworks
 from ...core.run.comparison import OUTSIDE, Outcome
 from ...core.run.result import Result
 from ...core.run.simulation import Simulation
@@ -82,7 +82,7 @@ def _measures(result: Result, means: Sequence[str]) -> Iterator[tuple[str, float
     yield from ((name, areas[name]) for name in ("floor_area_m2", "dwellings", "buildings"))
     yield "mean_storeys", areas["floor_area_m2"] / (areas["footprint_m2"] or 1)
     yield "street_length_m", float(plan.segments.lengths.sum())
-    yield from zip(("cut_m3", "fill_m3"), (float(v.sum()) for v in earthworks(plan)))
+    yield from earthworks(plan).figures().items()
     if result.brief:
         yield "brief_lines_missed", sum(not line.met for line in result.brief)
     for name in means:
@@ -102,6 +102,6 @@ def _mean(values: np.ndarray, areas: Floats) -> float:
 
 SUMS = (
     "far", "coverage_pct", "open_space_pct", "floor_area_m2", "dwellings", "buildings",
-    "mean_storeys", "street_length_m", "cut_m3", "fill_m3",
+    "mean_storeys", "street_length_m", "cut_m3", "fill_m3", "retaining_wall_m", "highest_wall_m",
 )  # fmt: skip
 """The measures that every option has."""

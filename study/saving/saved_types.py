@@ -13,9 +13,10 @@ from ...core.models.optimisation.programme_cost import ProgrammeRow
 from ...core.models.rules.rows import NeighbourTest, Tally, Transition, Vicinity
 from ...core.models.village.sensitivity import Sensitivity
 from ...core.scheme.buildings import Buildings, Parts
-from ...core.scheme.finished_ground import FinishedGround
+from ...core.scheme.finished_ground import Grading
 from ...core.scheme.plots import Plots
 from ...core.scheme.ranges import Range
+from ...core.scheme.segments import Sections, Segments
 from ...core.scheme.uses import Use
 from ...core.site.context import Context
 from ...core.site.existing import DrawnBuildings, ExistingRoads
@@ -33,7 +34,7 @@ SAVED_TYPES: dict[str, type] = {
     "DrawnBuildings": DrawnBuildings,
     "ExistingRoads": ExistingRoads,
     "Feature": Feature,
-    "FinishedGround": FinishedGround,
+    "Grading": Grading,
     "NeighbourTest": NeighbourTest,
     "Parts": Parts,
     "Plots": Plots,
@@ -41,6 +42,8 @@ SAVED_TYPES: dict[str, type] = {
     "Range": Range,
     "Relation": Relation,
     "RosePush": RosePush,
+    "Sections": Sections,
+    "Segments": Segments,
     "Sensitivity": Sensitivity,
     "Site": Site,
     "SitePush": SitePush,

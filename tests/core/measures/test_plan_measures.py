@@ -45,7 +45,9 @@ def test_a_street_on_a_bank_is_fill():
     path = np.array([[0, 5, 0.5], [20, 5, 0.5]])
     plan.streets = nx.Graph([(0, 1, {"path": path, "width": 4.0})])
     nx.set_node_attributes(plan.streets, dict(enumerate(path)), "xyz")
-    assert (plan.condition("fill").tolist(), plan.condition("cut").tolist()) == ([20, 20], [0, 0])
+    # For each metre, 2 m³ under the street and two banks of 0.25 m³.
+    assert plan.condition("fill").sum() == pytest.approx(50, rel=0.1)
+    assert not plan.condition("cut").any()
 
 
 def test_the_walk_to_open_space_follows_the_road_round_its_bend():

@@ -15,7 +15,6 @@ from terracell.core.brief.lines import BriefLine
 from terracell.core.brief.verdicts import judge
 from terracell.core.scheme import plan as plan_module
 from terracell.core.scheme.buildings import Buildings, Parts
-from terracell.core.scheme.finished_ground import FinishedGround
 from terracell.core.scheme.plots import NO_PLOT, Plots
 from terracell.grasshopper.standing import Standing, streets_of
 from terracell.meshes import massing_to_compas
@@ -105,11 +104,3 @@ def test_a_cells_building_knows_its_plot(plan):
     plan.use[[0, 2, 8]] = 0
     plan.plots = Plots(np.array([shapely.box(20, 0, 30, 20), shapely.box(0, 0, 20, 20)]))
     assert plan.massing.buildings.plot.tolist() == [1, 0, NO_PLOT]
-
-
-def test_the_finished_ground_replaces_the_terrain_where_it_lies(plan):
-    ramp = np.array([[0.0, 0, 1], [10, 0, 2], [10, 10, 2], [0, 10, 1]])
-    plan.finished_ground = FinishedGround(
-        ramp, np.array([[0, 1, 2], [0, 2, 3]]), np.zeros((0, 4, 3))
-    )
-    assert plan.ground_level(np.array([[5.0, 2], [2, 8], [15, 5]])) == pytest.approx([1.5, 1.2, 0])

@@ -65,7 +65,7 @@ def test_the_outlines_of_plots_become_the_plans_plots():
     assert "blocks" in plans[place].outlines
     assert not any("plots" in plan.outlines for plan in plans)
     assert all(plan.plots is None for plan in plans[:place])
-    assert all(plan.buildings is plan.finished_ground is None for plan in plans)
+    assert all(plan.buildings is plan.grading is None for plan in plans)
 
 
 @pytest.mark.parametrize("edited", [False, True])

@@ -13,7 +13,7 @@ from helpers.small_study import everywhere, simulate
 
 from terracell.core import InputError, Plan
 from terracell.core.run.snapshot import snapshot
-from terracell.core.scheme.finished_ground import FinishedGround
+from terracell.core.scheme.finished_ground import Grading
 from terracell.core.scheme.plots import Plots
 from terracell.core.site.site import Site
 from terracell.core.stage import models
@@ -55,11 +55,10 @@ def test_plots_buildings_and_the_finished_ground_survive(tmp_path):
     plan.use[:] = plan.uses.index("house")
     plan.plots = Plots(plan.cells.polygons[:5])
     plan.buildings = plan.cell_massing(np.arange(len(plan.cells)) < 8).buildings
-    corners = np.array([[0.0, 0, 1], [30, 0, 2], [0, 30, 3]])
-    plan.finished_ground = FinishedGround(corners, np.array([[0, 1, 2]]), np.zeros((0, 4, 3)))
+    plan.grading = Grading(bank_slope=0.4)
     save_run(simulation, tmp_path / "run")
     loaded = load_run(tmp_path / "run").plan
-    for name in ("plots", "buildings", "finished_ground"):
+    for name in ("plots", "buildings", "grading"):
         np.testing.assert_equal(*(dataclasses.asdict(getattr(p, name)) for p in (loaded, plan)))
     assert len(loaded.massing) == 8
 

@@ -1,0 +1,1 @@
+"""The stages that finish any plan: footpaths, and the ground."""

@@ -1,0 +1,127 @@
+"""The ground stage: it chooses the levels that are free, and how banks and walls are made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...brief.lines import BriefLine
+from ...measures.earthworks import earthworks
+from ...scheme.finished_ground import PLATFORM_LIFT, Grading
+from ...scheme.plan import Plan
+from ...settings.declaration import setting
+from ...stage import Stage
+from .lifts import Lifts
+
+_BALANCED = 0.05
+"""Cut and fill are near balance when they differ by less than this share of their sum."""
+_BALANCE_TRIES = 3
+_WIDER_BANKS, _NARROWER_BANKS = (1, 2, 4), (1, 0.5, 0.25, 0)
+"""Times the setting: the widths that are tried for lower walls, and for less earth."""
+
+
+@dataclass(frozen=True)
+class GroundSettings:
+    frames: int = setting(1, "1 to shape the ground, and 0 to leave it.", low=0, high=1)
+    bank_slope: float = setting(
+        100 * Grading.bank_slope, "Of a bank; 50% is 1 in 2.", unit="%", low=10, high=200
+    )
+    widest_bank: float = setting(
+        Grading.widest_bank,
+        "A retaining wall takes the height that is left; 0 for walls only. A limit in the Brief "
+        "may change it.",
+        unit="m",
+        low=0,
+        high=100,
+    )
+    entrance_step: float = setting(
+        1.0,
+        "How far an entrance may be set above or below its street. With 0, no building moves.",
+        unit="m",
+        low=0,
+        high=5,
+    )
+    balance: bool = setting(True, "Whether platforms are set so that cut and fill come out equal.")
+
+
+class GroundWorks(Stage[GroundSettings]):
+    model = "ground"
+    summary = "Sets the platforms so that cut and fill balance, with banks and retaining walls."
+    Settings = GroundSettings
+    reads = (BriefLine,)
+    provides: ClassVar[Mapping[str, str]] = {PLATFORM_LIFT: "m"}
+
+    def prepare(self) -> None:
+        self.brief = self.rules.of(BriefLine)
+        self.highest_wall, self.most_earth = (
+            min((line.value for line in self.brief if line.quantity == name), default=np.inf)
+            for name in ("retaining wall", "earthworks")
+        )
+
+    def start(self) -> None:
+        self.plan.conditions.setdefault(PLATFORM_LIFT, np.zeros(len(self.plan.cells)))
+
+    def step(self) -> None:
+        """Take the first design that keeps the brief, or else the one that comes nearest."""
+        plan, best, least = self.plan, self.plan, np.inf
+        for design in self._designs():
+            if (miss := self._miss(design)) < least:
+                best, least = design, miss
+            if not miss:
+                break
+        plan.take_ground(best)
+        self.ended = "the ground is finished"
+
+    def figures(self) -> dict[str, Any]:
+        return {name: round(value, 1) for name, value in earthworks(self.plan).figures().items()}
+
+    def _designs(self) -> Iterator[Plan]:
+        """The one that the settings ask for, and then others for a limit that it breaks."""
+        settings = self.settings
+        lifts = Lifts(self.plan, settings.entrance_step, self.brief)
+        grading = Grading(settings.bank_slope / 100, settings.widest_bank)
+        first, offset = self._balanced(lifts, grading)
+        yield first
+        wall, earth = self._excesses(first)
+        if wall:
+            for times in _WIDER_BANKS:
+                wider = replace(grading, widest_bank=times * grading.widest_bank, split_walls=True)
+                yield lifts.applied(offset, wider)
+        if earth:
+            for times in _NARROWER_BANKS:
+                yield lifts.applied(0.0, replace(grading, widest_bank=times * grading.widest_bank))
+
+    def _balanced(self, lifts: Lifts, grading: Grading) -> tuple[Plan, float]:
+        """A design, and how far its platforms are set above their levels of least earth."""
+        offset = 0.0
+        design = lifts.applied(offset, grading)
+        for _ in range(_BALANCE_TRIES * self.settings.balance):
+            works = earthworks(design)
+            cut, fill = works.cut.sum(), works.fill.sum()
+            if abs(cut - fill) <= _BALANCED * (cut + fill):
+                break
+            further = lifts.offset_taking(cut - fill, offset)
+            if np.allclose(lifts.at(further), lifts.at(offset), atol=0.01):
+                break
+            offset, design = further, lifts.applied(further, grading)
+        return design, offset
+
+    def _excesses(self, design: Plan) -> tuple[float, float]:
+        """Of the highest wall and of the earth, as shares of their limits."""
+        works = earthworks(design)
+        has = (works.wall_height.max(), works.cut.sum() + works.fill.sum())
+        wall, earth = (
+            max(value - limit, 0) / max(limit, 1)
+            for value, limit in zip(has, (self.highest_wall, self.most_earth))
+        )
+        return float(wall), float(earth)
+
+    def _miss(self, design: Plan) -> float:
+        """A line that is met counts for more than any nearness to one that is not."""
+        return sum(1 + excess / (1 + excess) for excess in self._excesses(design) if excess)
+
+
+MODELS = (GroundWorks,)

@@ -1,0 +1,146 @@
+"""The finished ground as one mesh."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ...arrays import Floats, Ints, Mask
+from ...geometry.break_lines import triangulate
+from ...geometry.facets import Facets, plan_areas
+from ...geometry.triangles import Triangles
+from ..finished_ground import LOWEST_WALL, FinishedGround, Grading
+from .banks import free_levels
+from .outline import OUTSIDE, BreakLines, designed_levels, find_edges
+from .spots import inner_points
+from .works import FREE, JOIN, KEPT, PLATFORM, STREET, Regions, Works
+
+_SAME_LEVEL = 1e-4
+"""In metres."""
+
+
+def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGround:
+    terrain, regions = works.site.terrain, Regions.of(works)
+    lines = BreakLines.of(regions, works.are_level)
+    kind = regions.kind[lines.region]
+    beyond = np.where(lines.twin == OUTSIDE, KEPT, kind[lines.twin])
+    banked = np.flatnonzero((kind == FREE) & (beyond != FREE) & (beyond != KEPT))
+    wanted = _beside(works, regions, lines, banked)
+    points = np.concatenate([lines.points, inner_points(works, lines, banked, wanted, grading)])
+    faces, region = _faces(points, lines)
+
+    # Each region has its own vertex at a point, so that the ground can step there.
+    keys, corners = np.unique(region[:, None] * len(points) + faces, return_inverse=True)
+    corners, (of_region, point) = corners.reshape(-1, 3), np.divmod(keys, len(points))
+    ends = np.searchsorted(keys, lines.region[:, None] * len(points) + lines.ends)
+    old, levels = terrain.height(points), designed_levels(works, regions, of_region, points[point])
+    designed = levels.copy()
+    for which, facets in works.surfaces.items():
+        _keep_under(facets, points[point], levels, corners[regions.kind[region] == which])
+    wanted += (levels - designed)[ends[lines.twin[banked], ::-1]]
+
+    meets, aim = np.full(len(points), FREE), old.copy()
+    at, met = lines.ends[banked].ravel(), np.maximum(beyond[banked], STREET).repeat(2)
+    order = np.lexsort((-wanted.ravel(), -met))
+    meets[at[order]], aim[at[order]] = met[order], wanted.ravel()[order]
+    meets[lines.ends[(kind == FREE) & (beyond == KEPT)]] = KEPT
+    free = regions.kind[of_region] == FREE
+    if len(banked):
+        ground = faces[regions.kind[region] == FREE]
+        levels[free] = free_levels(points, old, ground, meets, aim, grading)[point[free]]
+
+    once = lines.once
+    other = np.where(
+        lines.twin[:, None] == OUTSIDE, old[lines.ends], levels[ends[lines.twin, ::-1]]
+    )
+    upright, side = _upright(points[lines.ends[once]], levels[ends[once]], other[once])
+    of_building = ((kind == PLATFORM) | (beyond == PLATFORM))[once][side]
+    height = np.abs(levels[ends] - other).max(axis=1)[once][side]
+    is_wall: Mask = ~of_building & (height >= LOWEST_WALL)
+
+    steps = np.rint((levels - levels.min()) / _SAME_LEVEL).astype(np.int64)
+    _, first, index = np.unique(steps * len(points) + point, return_index=True, return_inverse=True)
+    vertices = np.column_stack([points[point], levels])[first]
+    return FinishedGround(
+        vertices, index[corners], upright[is_wall], upright[~is_wall], old[point[first]], path_mesh
+    )
+
+
+def _beside(works: Works, regions: Regions, lines: BreakLines, banked: Ints) -> Floats:
+    """The level that the ground should have at both ends of some sides, to meet what they bound."""
+    from scipy.spatial import cKDTree
+
+    region = lines.region[lines.twin[banked]].repeat(2)
+    points = lines.points[lines.ends[banked].ravel()]
+    levels = designed_levels(works, regions, region, points)
+    built = np.flatnonzero(regions.kind[region] == PLATFORM)
+    platforms, row = works.platforms, regions.platform[region[built]]
+    sunk = platforms.entrance[row] > platforms.floor[row]
+    if sunk.any():
+        # Round a lower ground floor, the ground falls from the entrance as the hill does.
+        built, row = built[sunk], row[sunk]
+        streets = np.isin(regions.kind[lines.region], (STREET, JOIN, KEPT))
+        tree = cKDTree(lines.points[lines.ends[streets, 0]])
+        middles = shapely.get_coordinates(shapely.centroid(platforms.outlines[row]))
+        in_front = tree.query(points[built])[0] < tree.query(middles)[0] / 2
+        old = np.where(in_front, np.inf, works.site.terrain.height(points[built]))
+        levels[built] = np.clip(old, platforms.floor[row], platforms.entrance[row])
+    return levels.reshape(-1, 2)
+
+
+def _faces(points: Floats, lines: BreakLines) -> tuple[Ints, Ints]:
+    """The triangles within the site, and the region of each."""
+    from scipy.sparse.csgraph import connected_components
+
+    faces = triangulate(points, lines.ends[lines.once])
+    edges = np.stack([faces, np.roll(faces, -1, axis=1)], axis=2).reshape(-1, 2)
+    on_line, across = find_edges(edges, lines.ends), find_edges(edges, edges[:, ::-1])
+    found = on_line != OUTSIDE
+    is_line = np.zeros(len(edges), dtype=bool)
+    is_line[on_line[found]] = True
+    crossed = np.flatnonzero((across != OUTSIDE) & ~is_line & ~is_line[across])
+    links = (np.ones(len(crossed)), (crossed // 3, across[crossed] // 3))
+    count, patch = connected_components(sparse.csr_matrix(links, (len(faces),) * 2), directed=False)
+    region = np.full(count, OUTSIDE)
+    region[patch[on_line[found] // 3]] = lines.region[found]
+    inside = (region[patch] != OUTSIDE) & (plan_areas(points[faces]) > 0)
+    return faces[inside], region[patch[inside]]
+
+
+def _keep_under(surface: Facets, points: Floats, levels: Floats, faces: Ints) -> None:
+    """Lower the ground wherever its flat faces would rise through a curved surface."""
+    if not len(faces):
+        return
+    ground = np.column_stack([points, levels])[faces]
+    theirs = np.concatenate([surface.corners.reshape(-1, 3), surface.corners.mean(axis=1)])
+    theirs = theirs[np.unique(theirs @ np.array([1, 1j, 1e-3]), return_index=True)[1]]
+    point, face, found = Facets(ground).over(theirs)
+    excess = np.zeros(len(faces))
+    np.maximum.at(excess, face, found - theirs[point, 2])
+    middles = ground.mean(axis=1)
+    excess = np.fmax(excess, middles[:, 2] - surface.height(middles, lowest=True))
+    drop = np.zeros(len(levels))
+    np.maximum.at(drop, faces.ravel(), excess.repeat(3))
+    levels -= drop
+
+
+def _upright(ends: Floats, left: Floats, right: Floats) -> tuple[Floats, Ints]:
+    """The faces that close the steps between two levels along some sides, and the side of each.
+
+    Each runs along its foot and back along its top, and looks toward the lower ground.
+    """
+    step = left - right
+    side = np.flatnonzero(np.abs(step).max(axis=1) > _SAME_LEVEL)
+    one, other = (np.dstack([ends[side], level[side]]) for level in (left, right))
+    step = step[side]
+    crossed = np.flatnonzero(step[:, 0] * step[:, 1] < -(_SAME_LEVEL**2))
+    share = (step[crossed, 0] / (step[crossed, 0] - step[crossed, 1]))[:, None]
+    meeting = one[crossed, 0] + share * (one[crossed, 1] - one[crossed, 0])
+    faces = np.concatenate([other, one[:, ::-1]], axis=1)
+    second = faces[crossed]
+    faces[crossed, 1] = faces[crossed, 2] = second[:, 0] = second[:, 3] = meeting
+    faces = np.concatenate([faces, second])
+    upside_down = faces[:, 2:, 2].sum(axis=1) < faces[:, :2, 2].sum(axis=1)
+    faces[upside_down] = faces[upside_down][:, [2, 3, 0, 1]]
+    return faces, np.concatenate([side, side[crossed]])

@@ -1,0 +1,126 @@
+"""The points of the mesh between its break lines: the toes of banks, and the old ground's own."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Ints, Mask, Vectors, as_points, as_vectors, runs
+from ...site.site import Site
+from ..finished_ground import Grading
+from .outline import LONGEST_SIDE, BreakLines
+from .works import Works
+
+_LEAST_STEP = 0.02
+"""An edge that is nearer than this to the old ground, in metres, needs no bank."""
+_NARROWEST_BANK, _CLEAR_OF_LINES, _ROOM_AT_TOE = 0.3, 0.15, 1.0
+"""In metres. Points that are nearer to a break line would only make slivers."""
+_BANK_SAMPLES = 8
+_SHARP_CORNER = np.radians(40)
+"""A bank goes round a sharper corner as a fan."""
+_FINEST_POSTS, _MOST_POSTS, _MOST_TRIED = 2.0, 12_000, 150_000
+"""The least spacing in metres of the old ground's points, the most that are kept, and the most
+from which they are chosen."""
+_TOLERANCE = 0.03
+"""A post is left out if the coarser ones round it give its level to within this, in metres."""
+_COARSENINGS = 3
+
+
+def inner_points(
+    works: Works, lines: BreakLines, banked: Ints, levels: Floats, grading: Grading
+) -> Floats:
+    """``banked`` are the sides of free ground that have a designed ``levels`` at their two ends."""
+    from scipy.spatial import cKDTree
+
+    site = works.site
+    feet, outward, foot_levels = _feet(lines, banked, levels)
+    widths = _bank_widths(site, feet, outward, foot_levels, grading)
+    # A bank that runs up to something else has no toe.
+    rays = feet[:, None] + outward[:, None] * np.stack(
+        [0 * widths + _CLEAR_OF_LINES, widths + _ROOM_AT_TOE], 1
+    )
+    edges, has_toe = shapely.linestrings(lines.points[lines.ends[lines.once]]), widths > 0
+    has_toe[shapely.STRtree(edges).query(shapely.linestrings(as_points(rays)), "intersects")[0]] = (
+        False
+    )
+    toes = as_points(feet + outward * widths)[has_toe]
+    posts = _posts(site)
+    if len(feet):
+        # A post in a bank would dent it.
+        distance, foot = cKDTree(as_points(feet)).query(posts)
+        posts = posts[distance > np.hypot(widths[foot] + 1, LONGEST_SIDE / 2)]
+    points = np.concatenate([toes, posts])
+    points = points[shapely.contains_xy(site.boundary, *points.T)]
+    near = shapely.STRtree(shapely.points(points)).query(edges, "dwithin", _CLEAR_OF_LINES)[1]
+    points = np.delete(points, near, axis=0)
+    return points[_spaced(points, _NARROWEST_BANK)]
+
+
+def _spaced(points: Floats, least: float) -> Mask:
+    """Of points that are too near each other, the first."""
+    from scipy.spatial import cKDTree
+
+    pairs = cKDTree(points).query_pairs(least, output_type="ndarray")
+    kept = [True] * len(points)
+    for first, second in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+        kept[second] &= not kept[first]
+    return np.array(kept, dtype=bool)
+
+
+def _feet(lines: BreakLines, banked: Ints, levels: Floats) -> tuple[Vectors, Vectors, Floats]:
+    """Where banks start, the way in which they run, and their levels there."""
+    places, ends = as_vectors(lines.points), lines.ends[banked]
+    along = places[ends[:, 1]] - places[ends[:, 0]]
+    point, normals = ends.ravel(), np.repeat(1j * along / np.abs(along), 2)
+    summed, lowest = np.zeros(len(places), dtype=complex), np.full(len(places), np.inf)
+    np.add.at(summed, point, normals)
+    np.minimum.at(lowest, point, levels.ravel())
+    middle = np.flatnonzero(np.abs(summed) > 1e-6)
+    turn = np.angle(normals * summed[point].conj()) * np.tile([-1, 1], len(ends))
+    fanned = turn > _SHARP_CORNER / 2
+    point = np.concatenate([middle, point[fanned]])
+    outward = np.concatenate([summed[middle] / np.abs(summed[middle]), normals[fanned]])
+    return places[point], outward, lowest[point]
+
+
+def _bank_widths(
+    site: Site, feet: Vectors, outward: Vectors, levels: Floats, grading: Grading
+) -> Floats:
+    """How far each bank runs before it meets the old ground, up to the widest that is allowed."""
+    reach = np.linspace(0, max(grading.widest_bank, _NARROWEST_BANK), _BANK_SAMPLES + 1)
+    old = site.terrain.height(as_points(feet[:, None] + outward[:, None] * reach))
+    step = levels - old[:, 0]
+    gap = np.sign(step)[:, None] * (levels[:, None] - old) - grading.bank_slope * reach
+    row, after = np.arange(len(feet)), (gap <= 0).argmax(axis=1).clip(1)
+    closing = (gap[row, after - 1] - gap[row, after]).clip(1e-9)
+    widths = reach[after] + reach[1] * gap[row, after] / closing
+    widths = np.where((gap <= 0).any(axis=1), widths.clip(_NARROWEST_BANK), reach[-1])
+    return np.where(np.abs(step) < _LEAST_STEP, 0.0, widths)
+
+
+def _posts(site: Site) -> Floats:
+    """Points of the terrain's grid: all where the ground bends, and few where it is even."""
+    terrain = site.terrain
+    if terrain.is_flat:
+        return np.zeros((0, 2))
+    low, high = np.reshape(site.boundary.bounds, (2, 2))
+    least = max(_FINEST_POSTS, np.sqrt(np.prod(high - low) / _MOST_TRIED))
+    spacing = np.ceil(least / np.array(terrain.spacing) - 1e-9) * terrain.spacing
+    # A coarse grid is divided, for its squares are not flat.
+    spacing /= np.ceil(spacing / (2 * max(least, LONGEST_SIDE)))
+    origin = terrain.origin + np.floor((low - terrain.origin) / spacing) * spacing
+    columns, rows = (np.ceil((high - origin) / spacing) + 1).astype(np.int64)
+    index = np.stack(runs(np.full(columns, rows)), axis=1)
+    index = index[shapely.contains_xy(site.boundary, *(origin + index * spacing).T)]
+    posts, error = origin + index * spacing, np.full(len(index), np.inf)
+    for coarser in 2 ** np.arange(_COARSENINGS, 0, -1):
+        new = (index % coarser).any(axis=1) & ~(index % (coarser // 2)).any(axis=1)
+        here, offset = posts[new], index[new] % coarser * spacing
+        level = terrain.height(here)
+        misses = [
+            np.abs((terrain.height(here + way) + terrain.height(here - way)) / 2 - level)
+            for way in (offset, offset * [1, -1])
+        ]
+        error[new] = np.maximum(*misses)
+    worst = np.argsort(-error, kind="stable")[:_MOST_POSTS]
+    return posts[np.sort(worst[error[worst] > _TOLERANCE])]
