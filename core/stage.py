@@ -14,6 +14,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .errors import Audit, placed
 from .registry import discover
+from .scheme.conditions import declare_conditions
 from .scheme.plan import Plan
 from .scheme.rules import Rules
 from .settings.declaration import Vocabulary, declared, read_settings
@@ -65,6 +66,10 @@ class Stage(ABC, Generic[S]):
     """Attributes that are arrays of numbers, or values that JSON can hold."""
     survives_new_cells: ClassVar[bool] = True
     """False if its state holds cell numbers or streets: it then starts again on new cells."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        declare_conditions(cls.provides)
 
     def __init__(self, plan: Plan, rules: Rules, settings: S, random: np.random.Generator) -> None:
         self.plan, self.rules, self.settings, self.random = plan, rules, settings, random

@@ -40,7 +40,7 @@ class Checked:
 
         cells = None if self.ground is None else self.ground.cells
         try:
-            with OutputFolder(folder, "check").writing() as scratch:
+            with OutputFolder(folder, "check", self.inputs).writing() as scratch:
                 draw_site(self.site, cells, scratch / PICTURE_NAME)
         except OutputError as error:
             self.audit.warn(f"The site was not drawn. {error}")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
 
 from ..registry import discover
+from ..settings.words import fold, match
 
 SITE_CONDITIONS = {
     "elevation": ("m", "The height of the ground at the middle of the cell."),
@@ -42,9 +44,25 @@ def measures() -> dict[str, Measure]:
     return {item.name: item for item in discover("terracell.core.measures", "MEASURES")}
 
 
+_OF_MODELS: dict[str, str] = {}
+
+
+def declare_conditions(units: Mapping[str, str]) -> None:
+    """Make known the conditions that a model adds to a plan."""
+    _OF_MODELS.update(units)
+
+
+def declared_unit(name: str) -> str | None:
+    """Empty for a pure number. None for a condition that only a feature's file defines."""
+    units = {
+        **_OF_MODELS,
+        **{known: item.unit for known, item in measures().items()},
+        **{known: unit for known, (unit, _) in SITE_CONDITIONS.items()},
+    }
+    if known := match(name, units):
+        return units[known]
+    return "m" if fold(name).startswith("distance to ") else None
+
+
 def condition_unit(name: str) -> str:
-    if name in SITE_CONDITIONS:
-        return SITE_CONDITIONS[name][0]
-    if name in measures():
-        return measures()[name].unit
-    return "m" if name.startswith("distance to ") else ""
+    return declared_unit(name) or ""

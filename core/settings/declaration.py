@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any, Literal, TypeVar
 
 from ..errors import Audit, InputError
-from .values import is_blank, to_colour, to_number, to_switch
+from .values import as_written, is_blank, to_colour, to_number, to_switch
 from .words import choose, fold, match, split_list, tidy
 
 Kind = Literal[
@@ -60,6 +60,7 @@ class Setting:
     help: str
     kind: Kind
     unit: str = ""
+    """In which it is kept. Any unit of the same quantity may be written; see ``units``."""
     low: float | None = None
     high: float | None = None
     choices: tuple[str, ...] = ()
@@ -113,15 +114,15 @@ class Setting:
             return choose(value, vocabulary.uses, "a use")
         if self.kind == "condition" and vocabulary and vocabulary.conditions is not None:
             return choose(value, vocabulary.conditions, "a condition")
-        return tidy(value)
+        return as_written(value) if self.unit else tidy(value)
 
     def _number(self, value: object) -> float:
-        number = to_number(value, self.unit)
+        number = to_number(value, self.unit, self.name)
         outside = (self.low is not None and number < self.low) or (
             self.high is not None and number > self.high
         )
         if outside or (self.kind == "whole" and not number.is_integer()):
-            problem = f"'{self.name}' cannot be {tidy(value)}."
+            problem = f"'{self.name}' cannot be {as_written(value)}."
             raise InputError("", problem, f"Expected {self.expected}.")
         return int(number) if self.kind == "whole" else number
 

@@ -8,11 +8,15 @@ import re
 import unicodedata
 
 from ..errors import InputError
-from .units import same_unit
+from .units import ONE_IN, converted, same_unit, unit_named, with_symbol
 from .words import fold, suggestion, tidy
 
 _DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
 _MEASURE = re.compile(r"([+-]?) ?((?:[\d.,]|['’ ](?=\d))+(?:e[+-]?\d+)?) ?([^\d.,].*)?")
+_RATIO = re.compile(r"(?:1 ?[:/] ?|([\d.,]+) ?in ?)([\d.,]+)")
+"""A slope. Which side of 2:1 is the rise differs from trade to trade, so that is not one."""
+_TWO_UNITS = re.compile(r"(\d+) ?([^\d.,]+?)[ -]*(\d[\d.,]*) ?([^\d.,]+)")
+"""Such as 5 ft 6 in, or 2 h 30 min."""
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _SIGNED = re.compile(r"[+-](?:[\d.,]+(?:e[+-]?\d+)?%?)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -42,6 +46,23 @@ class Unreadable(str):
         return value
 
 
+class Measured(float):
+    """A number whose unit stands outside it: in the cell's format, a title or the unit column."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> Measured:
+        value = cls(number)
+        value.unit = unit
+        return value
+
+
+def as_written(value: object) -> str:
+    """A value as text, with its unit if it has one."""
+    return with_symbol(value, value.unit) if isinstance(value, Measured) else tidy(value)
+
+
 def check_readable(value: object) -> None:
     if isinstance(value, Unreadable):
         raise InputError("", value.problem, value.mend)
@@ -57,26 +78,54 @@ def plain(value: object) -> str:
     return text.removeprefix("'")
 
 
-def to_number(value: object, unit: str = "") -> float:
-    """A finite number in ``unit``. "15%" is 15 where the unit is %, and 0.15 with no unit.
+def to_number(value: object, unit: str = "", name: str = "") -> float:
+    """A finite number in ``unit``, converted from the unit that it is written in, if any.
 
+    "15%" is 15 where the unit is %, and 0.15 with no unit. ``name`` is what the number is called.
     A point or a comma marks the decimals. "1,500" could be either of two numbers, and is refused.
     """
+    if unit == "h" and (clock := _clock(value)):
+        return clock[0] + clock[1] / 60
+    number, given = number_and_unit(value, unit)
+    if not given or (isinstance(value, Measured) and not unit_named(given)):
+        return number
+    if not (unit_named(given) or same_unit(given, unit)):
+        raise _not_a_number(value, unit)
+    return converted(number, given, unit, name)
+
+
+def number_and_unit(value: object, expected: str = "") -> tuple[float, str]:
+    """A finite number, and the words that stand with it as its unit."""
     check_readable(value)
-    number = float(value) if isinstance(value, float) else _from_text(value, unit)
+    if isinstance(value, float):
+        number, given = float(value), value.unit if isinstance(value, Measured) else ""
+    else:
+        number, given = (math.nan, "") if is_date(value) else _from_text(value)
     if not math.isfinite(number):
-        raise _not_a_number(value, f"a number, in {unit}" if unit else "a number")
-    return number
+        raise _not_a_number(value, expected)
+    return number, given
 
 
-def _from_text(value: object, unit: str) -> float:
-    parts = _MEASURE.fullmatch(plain(value))
-    if not parts or re.search(r"\d[²³]", tidy(value)):  # whose plain form would be 102 for 10²
-        return math.nan
-    sign, digits, suffix = parts.groups()
-    if suffix == "%" and not unit:
-        return float(f"{_from_digits(sign + digits) / 100:.15g}")
-    return _from_digits(sign + digits) if not suffix or same_unit(suffix, unit) else math.nan
+def _from_text(value: object) -> tuple[float, str]:
+    text = plain(value)
+    if re.search(r"\d[²³]", tidy(value)):  # whose plain form would be 102 for 10²
+        return math.nan, ""
+    if ratio := _RATIO.fullmatch(text):
+        rise = _from_digits(ratio[1] or "1")
+        return (_from_digits(ratio[2]) / rise if rise else math.nan), ONE_IN.symbol
+    if two := _TWO_UNITS.fullmatch(text):
+        large, small = unit_named(two[2]), unit_named(two[4])
+        if large and small and large.quantity == small.quantity and large.size > small.size:
+            return int(two[1]) + _from_digits(two[3]) * small.size / large.size, two[2]
+    if not (parts := _MEASURE.fullmatch(text)):
+        return math.nan, ""
+    return _from_digits(parts[1] + parts[2]), parts[3] or ""
+
+
+def _clock(value: object) -> tuple[int, int] | None:
+    """The hours and the minutes of a time such as 2:30."""
+    found = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", plain(value))
+    return (int(found[1]), int(found[2])) if found else None
 
 
 def _from_digits(text: str) -> float:
@@ -103,10 +152,16 @@ def is_date(value: object) -> bool:
     return found is not None and (bool(found[1]) or any(name in text for name in MONTHS))
 
 
-def _not_a_number(value: object, expected: str) -> InputError:
+def _not_a_number(value: object, unit: str) -> InputError:
+    expected = f"a number, in {unit}" if unit else "a number"
+    if unit in ("%", "°") and (clock := _clock(value)) and clock[0] == 1 and clock[1]:
+        problem = f"The spreadsheet has turned this into a time ({tidy(value)})."
+        number = f"{converted(clock[1], ONE_IN.symbol, unit, 'slope'):.4g}"
+        mend = f"Write 1 in {clock[1]}. Or set the cell's format to Number, and write {number}."
+        return InputError("", problem, mend)
     if is_date(value):
         problem = f"The spreadsheet has turned this into a date or a time ({tidy(value)})."
-        mend = "Set the cell's format to Number, and type it again."
+        mend = "Set the cell's format to Number, and then type the number that you meant."
         return InputError("", problem, f"Expected {expected}. {mend}")
     if tidy(value).startswith("="):
         problem = f"'{tidy(value)}' is a formula with no stored value."

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from .archive import Archive
 from .table import CellRange, Table, TableBuilder, Wanted, check_sheet_count, locked
-from .values import error_value, not_worked_out, percent
+from .values import as_displayed, error_value, not_worked_out, percent
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -64,7 +64,7 @@ def _value(cell: Element) -> Any:
         return error_value(_paragraphs(cell))
     if kind in ("float", "currency", "percentage") and f"{_OFFICE}value" in cell.attrib:
         number = float(cell.attrib[f"{_OFFICE}value"])
-        return percent(number) if kind == "percentage" else number
+        return percent(number) if kind == "percentage" else as_displayed(number, _paragraphs(cell))
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if kind == "date":

@@ -75,7 +75,8 @@ class Table:
     """One sheet. Its rows start at A1 and may be ragged.
 
     A cell is None, text, a float, a bool, a date or a time, or :class:`Unreadable`. A number that
-    is shown as a percentage is the text "15%", as it would be in a CSV file.
+    is shown as a percentage is the text "15%", as it would be in a CSV file. One that is shown with
+    a unit is :class:`Measured`.
     """
 
     name: str

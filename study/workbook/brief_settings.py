@@ -14,8 +14,9 @@ from ...core.settings.declaration import Vocabulary
 from ...core.settings.values import is_blank
 from ...core.settings.words import match, tidy
 from .entries import Entry
-from .sheets.brief import line_named, read_line, warn_of_fraction
+from .sheets.brief import line_named, read_line, value_setting
 from .sheets.stages import StageBlock
+from .stated_units import in_stated_unit
 from .titles import titled
 
 _NAME = re.compile(r"(?:brief\.)?(?P<line>.+?)(?: (?P<rest>(?:of|in) .+))?", re.IGNORECASE)
@@ -48,9 +49,11 @@ def set_lines(
     for name, value in values.items():
         place = f"--set {name}"
         with audit.at(place):
-            written = {**_columns(name, vocabulary), "value": 0 if is_blank(value) else value}
+            columns = _columns(name, vocabulary)
+            number, title = value_setting(columns["line"]), {place: line_named(columns["line"])[1]}
+            given = 0 if is_blank(value) else in_stated_unit(value, number, place, title, audit)
+            written = {**columns, "value": given}
             line = read_line(written, defaultdict(place.__str__), vocabulary, place)
-            warn_of_fraction(line, place, audit)
             same = (
                 n for n, r in enumerate(rows) if isinstance(r, BriefLine) and r.name == line.name
             )

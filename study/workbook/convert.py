@@ -10,7 +10,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...core.errors import Audit, InputError
-from ...core.settings.values import Unreadable, check_readable, is_blank, looks_numeric, to_number
+from ...core.settings.units import unit_named
+from ...core.settings.values import (
+    Measured,
+    Unreadable,
+    as_written,
+    check_readable,
+    is_blank,
+    looks_numeric,
+    to_number,
+)
 from ...core.settings.words import match, tidy
 from ...readers.tables.csv_folder import csv_files
 from ...readers.tables.reading import read_tables
@@ -142,11 +151,19 @@ def _moved(value: object, old_folder: Path, new_folder: Path) -> object:
 
 
 def _make_numbers(table: Table, layout: Layout) -> None:
-    """Write "1,5" and "+2" as numbers where numbers belong, so that every locale reads them."""
-    for at in (at for item, block in layout.fields if takes_numbers(item) for at in block.cells()):
-        if looks_numeric(value := table.own_value(*at)) and not tidy(value).endswith("%"):
-            with suppress(InputError):
-                table.put(*at, to_number(value))
+    """Write "1,5" and "+2" as numbers where numbers belong, so that every locale reads them.
+
+    The copy has no cell formats, so a unit that one shows is written out.
+    """
+    for item, block in ((item, block) for item, block in layout.fields if takes_numbers(item)):
+        for at in block.cells():
+            if isinstance(value := table.own_value(*at), Measured):
+                has_unit = item.unit or item.attribute in ("low", "high", "value", "tolerance")
+                if unit_named(value.unit) and has_unit:
+                    table.put(*at, as_written(value))
+            elif looks_numeric(value) and not tidy(value).endswith("%"):
+                with suppress(InputError):
+                    table.put(*at, to_number(value))
 
 
 def _spread_merged(table: Table, layout: Layout) -> None:

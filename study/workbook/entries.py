@@ -12,7 +12,8 @@ from ...core.settings.words import choose, nearest
 from ...readers.tables.table import CellRange
 from .header import TYPO
 from .records import Record
-from .titles import check_title_unit, titled
+from .stated_units import check_unconverted, warn_of_fraction
+from .titles import titled
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,15 @@ def by_name(
             continue
         with audit.at(record.place("setting") if record else entry.place):
             name = name or choose(entry.name, settings, "a setting here")
-            check_title_unit(settings[name], unit)
             if name in values:
                 raise InputError("", f"'{name}' is also set at {places[name]}.", "Remove one.")
-            if record:
-                record.check_unit(name, settings[name].unit)
             values[name], places[name] = entry.value, entry.place
+            item, title = settings[name], {record.place("setting"): unit} if record else {}
+            if record and item.kind in ("number", "whole"):
+                values[name] = record.with_unit("value", item, title)
+            elif record:
+                unit_cell = record.unit_cell()
+                check_unconverted(item, {**title, **unit_cell} if item.unit else title)
+            elif entry.place.startswith("--set"):
+                warn_of_fraction(entry.value, item, entry.place, audit)
     return values, places

@@ -11,6 +11,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from ...core.scheme.uses import Use
 from ...core.settings.declaration import Setting, Vocabulary, declared
+from ...core.settings.units import is_count
 from ...core.settings.words import tidy
 from ...readers.tables.table import CellRange, Table
 from .sheet import Layout, written
@@ -56,8 +57,8 @@ class Guides:
             error=_cut(f"Expected {setting.expected}.", _MOST_TEXT),
         )
         if setting.kind in ("number", "whole"):
-            # A cell that shows 15% holds 0.15, and one that takes a word is no plain number.
-            if setting.unit != "%" and not setting.choices:
+            # A cell that shows 15% holds 0.15, and "82 ft" or a word is no plain number.
+            if (not setting.unit or is_count(setting.unit)) and not setting.choices:
                 guide.type = "whole" if setting.kind == "whole" else "decimal"
                 guide.formula1 = tidy(-1e15 if setting.low is None else setting.low)
                 guide.formula2 = tidy(1e15 if setting.high is None else setting.high)

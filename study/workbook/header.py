@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 
 from ...core.errors import Audit, InputError
 from ...core.settings.declaration import Setting
+from ...core.settings.units import unit_named
 from ...core.settings.values import is_blank, looks_numeric
 from ...core.settings.words import fold, match, nearest, suggestion, tidy
 from ...readers.tables.table import Table
-from .records import Header
-from .titles import check_title_unit, title, titled
+from .records import Header, TitleUnits
+from .titles import title, titled
 
 NOTE_COLUMNS = (
     "note", "notes", "comment", "comments", "remark", "remarks", "description", "unit", "units",
@@ -34,7 +35,9 @@ def find_header(
     """
     settings = {column.name: column for column in columns}
     row = _header_row(table, list(settings))
-    found, others = _known_columns(table, row, settings, audit)
+    found, units, others = _known_columns(table, row, settings)
+    for name, below in _row_of_units(table, row + 1, found).items():
+        units[name] = {**units.get(name, {}), **below}
     for at, text in others.items():
         absent = [name for name in settings if name not in found]
         place, meant = table.place(row, at), nearest(text, absent, TYPO)
@@ -56,9 +59,9 @@ def find_header(
     if lacking := [f"'{c.name}'" for c in columns if c.required and c.name not in found]:
         mend = f"Expected a row of: {', '.join(settings)}."
         raise InputError(table.place(row, 0), f"No column is {' or '.join(lacking)}.", mend)
-    units = [at for at, text in others.items() if fold(text) in ("unit", "units")]
+    unit_columns = (at for at, text in others.items() if fold(text) in ("unit", "units"))
     found = dict(sorted(found.items(), key=lambda item: item[1]))
-    return Header(table, row, found, settings, audit, units[0] if units else None)
+    return Header(table, row, found, settings, audit, next(unit_columns, None), units)
 
 
 def _header_row(table: Table, names: Sequence[str]) -> int:
@@ -77,11 +80,12 @@ def _header_row(table: Table, names: Sequence[str]) -> int:
 
 
 def _known_columns(
-    table: Table, row: int, settings: Mapping[str, Setting], audit: Audit
-) -> tuple[dict[str, int], dict[int, str]]:
-    """The place of each column that the row names, and the row's other titles by place."""
+    table: Table, row: int, settings: Mapping[str, Setting]
+) -> tuple[dict[str, int], TitleUnits, dict[int, str]]:
+    """The place and the unit of each column that the row names, and its other titles by place."""
     titles = {at: tidy(text) for at, text in enumerate(table.rows[row]) if not is_blank(text)}
     found: dict[str, int] = {}
+    units: TitleUnits = {}
     # An exact title goes first, so that "storeys (old)" cannot take the place of "storeys".
     exact = [*settings, *map(title, settings.values())]
     for at in sorted(titles, key=lambda at: match(titles[at], exact) is None):
@@ -91,10 +95,18 @@ def _known_columns(
             name = use
         if name and name not in found:
             found[name] = at
-            with audit.at(table.place(row, at)):
-                check_title_unit(settings[name], unit)
+            units[name] = {table.place(row, at): unit}
     others = {at: text for at, text in titles.items() if at not in found.values()}
-    return found, others
+    return found, units, others
+
+
+def _row_of_units(table: Table, row: int, columns: Mapping[str, int]) -> TitleUnits:
+    """The units of a row that holds nothing else."""
+    cells = {name: tidy(table.own_value(row, at)) for name, at in columns.items()}
+    words = {name: text.strip("()[]") for name, text in cells.items() if text.strip("()[]-–")}
+    if min(columns, key=columns.__getitem__) in words or not all(map(unit_named, words.values())):
+        return {}
+    return {name: {table.place(row, columns[name]): text} for name, text in words.items()}
 
 
 def _holds_weights(table: Table, row: int, column: int) -> bool:

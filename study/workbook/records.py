@@ -7,14 +7,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...core.errors import Audit
+from ...core.errors import Audit, InputError
 from ...core.settings.declaration import Setting
-from ...core.settings.units import same_unit, unit_named
+from ...core.settings.units import converts, same_unit
 from ...core.settings.values import check_readable, is_blank, looks_numeric
 from ...core.settings.words import fold, tidy
 from ...readers.tables.table import Table
-from .titles import other_unit
+from .stated_units import check_unconverted, in_stated_unit
 
+Stated = dict[str, str]
+"""Words that may be a number's unit, by their places."""
+TitleUnits = dict[str, Stated]
+"""By column."""
+_OF_THE_SUBJECT = ("value", "tolerance", "from", "to")
+"""The columns whose unit depends on what their row is about."""
 _SUMS = ("total", "totals", "subtotal", "grand total", "sum")
 _MARKED_NOTE = re.compile(r"(#|\*+) (?![0-9a-f]{6}$).*|//.*|(notes?|nb|todo) ?:.*", re.IGNORECASE)
 
@@ -37,6 +43,7 @@ class Header:
     settings: Mapping[str, Setting] = field(default_factory=dict)
     audit: Audit = field(default_factory=Audit)
     unit_column: int | None = None
+    units: TitleUnits = field(default_factory=dict)
 
     def records(self, *, lone: bool | None = None) -> Iterator[Record]:
         """The rows below it, without empty rows, notes and repeats of the header.
@@ -54,11 +61,28 @@ class Header:
             for name, value in values.items():
                 with self.audit.at(record.place(name)):
                     check_readable(value)
+                    values[name] = self._with_unit(record, name)
             self._check_length(row)
             if record.lone and not lone:
                 record.pass_over()
             else:
                 yield record
+
+    def _with_unit(self, record: Record, name: str) -> Any:
+        """The value of a column that declares its own unit."""
+        item, value = self.settings.get(name), record.values[name]
+        has_subject = bool(self.columns.keys() & {"setting", "line", "condition"})
+        if not item or (has_subject and name in _OF_THE_SUBJECT):
+            return value
+        stated = self.units.get(name, {})
+        if item.kind not in ("number", "whole"):
+            check_unconverted(item, stated)
+            return value
+        if item.unit and not has_subject and self.unit_column is not None:
+            given = tidy(self.table.value(record.row, self.unit_column))
+            if converts(given, item.unit, name):
+                stated = {**stated, **record.unit_cell()}
+        return in_stated_unit(value, item, record.place(name), stated, self.audit)
 
     def is_note(self, row: int) -> bool:
         """Whether a row holds nothing to read."""
@@ -82,7 +106,7 @@ class Header:
         """Whether a cell says again what the header says: its column's name, or its unit."""
         if name in self.settings and same_unit(value, self.settings[name].unit):
             return True
-        if tidy(value).strip("()[]") in ("-", "–"):
+        if tidy(value).strip("()[]") in ("-", "–", *self.units.get(name, {}).values()):
             return True
         return fold(value) == fold(self.table.value(self.row, self.columns[name]))
 
@@ -134,19 +158,26 @@ class Record:
             "and is taken as a note."
         )
 
-    def check_unit(self, name: str, unit: str) -> None:
-        """Report a unit column that gives ``name`` in another unit than the one it is read in."""
-        table, at, audit = self.header.table, self.header.unit_column, self.header.audit
-        if at is None or is_blank(given := table.own_value(self.row, at)) or same_unit(given, unit):
-            return
-        place, named, own = table.place(self.row, at), unit_named(given), unit_named(unit)
+    def with_unit(self, column: str, item: Setting, title: Stated | None = None) -> Any:
+        """The value of a column that takes the unit of the row's subject, which ``item`` declares.
+
+        ``title`` is the unit that follows the subject's name.
+        """
+        stated = {**(title or {}), **self.header.units.get(column, {}), **self.unit_cell()}
+        value, retyped = self.values.get(column), "setting" not in self.values
+        return in_stated_unit(
+            value, item, self.place(column), stated, self.header.audit, retyped=retyped
+        )
+
+    def unit_cell(self) -> Stated:
+        table, at = self.header.table, self.header.unit_column
+        if at is None or is_blank(given := table.value(self.row, at)):
+            return {}
         if looks_numeric(given):
+            problem = f"The number {tidy(given)} stands where a unit belongs."
             mend = "Move it to its own column. In a CSV file, write decimals with a point."
-            audit.fault(place, f"The number {tidy(given)} stands where a unit belongs.", mend)
-        elif named and own and named[1] == own[1]:
-            audit.fault(place, *other_unit(name, unit, given))
-        elif named and own:
-            audit.warn(f"{place}: '{name}' is read in {unit}, not in {tidy(given)}.")
+            raise InputError(table.place(self.row, at), problem, mend)
+        return {table.place(self.row, at): tidy(given)}
 
     def _at(self, column: str) -> int:
         return self.header.columns.get(column, min(self.header.columns.values()))

@@ -13,7 +13,8 @@ from ...arrays import Floats, Mask
 from ...errors import InputError
 from ...scheme.ranges import Range
 from ...settings.counts import to_counts
-from ...settings.values import to_number
+from ...settings.units import converts
+from ...settings.values import as_written, to_number
 from ...settings.words import fold, tidy
 
 VACANT = ""
@@ -87,8 +88,9 @@ class Vicinity:
     @classmethod
     def read(cls, value: object) -> Vicinity:
         text = fold(value)
-        if re.fullmatch(r"[\d.,]+ ?(m|met(re|er)s?)", text) and to_number(text, "m") > 0:
-            return cls("distance", 0, to_number(text, "m"))
+        length = re.fullmatch(r"[\d.,]+ ?(\D+)", as_written(value))
+        if length and converts(length[1], "m") and to_number(value, "m") > 0:
+            return cls("distance", 0, to_number(value, "m"))
         named = [by for by, words in _TOUCH.items() if re.search(words, text)]
         rest = re.sub("|".join([*_TOUCH.values(), r"\bby\b|neighbou?rhood|[,()]"]), " ", text)
         rings = re.fullmatch(r"(\d{1,4}) ?rings?", rest.strip())

@@ -10,11 +10,12 @@ from ....core.brief.lines import LINES, BriefLine
 from ....core.brief.quantities import QUANTITIES
 from ....core.errors import Audit, InputError, placed
 from ....core.settings.declaration import Setting, Vocabulary
-from ....core.settings.values import is_blank
+from ....core.settings.units import is_slope
+from ....core.settings.values import as_written, is_blank
 from ....core.settings.words import choose, fold, match, tidy
 from ....readers.tables.table import Table
 from ..sheet import Sheet, written
-from ..titles import check_title_unit, titled
+from ..titles import titled
 
 _LINE = Setting(
     "line",
@@ -50,17 +51,21 @@ def line_named(text: object) -> tuple[str | None, str]:
     return titled(words, LINES)
 
 
+def value_setting(line: object) -> Setting:
+    """What a line's value may be."""
+    name = line_named(line)[0] or _LINE.read(line)
+    unit = QUANTITIES[name.partition(" ")[2]].unit
+    most = 100 if unit == "%" and not is_slope(unit, name) else 1e9
+    return replace(_VALUE, name=name, unit=unit, high=most)
+
+
 def read_line(
     values: Mapping[str, Any], places: Mapping[str, str], vocabulary: Vocabulary, source: str
 ) -> BriefLine:
     """A line from what was written in each column."""
     with placed(places["line"]):
-        name, given = line_named(values["line"])
-        name = name or _LINE.read(values["line"])
-        unit = QUANTITIES[name.partition(" ")[2]].unit
-        most = 100 if unit == "%" and "gradient" not in name else 1e9
-        number = replace(_VALUE, name=name, unit=unit, high=most)
-        check_title_unit(number, given)
+        number = value_setting(values["line"])
+        name, unit = number.name, number.unit
     with placed(places["value"]):
         value = number.read(values.get("value"))
     with placed(places["use"]):
@@ -68,10 +73,9 @@ def read_line(
     with placed(places["zone"]):
         zone = _read_zone(values.get("zone"), vocabulary)
     with placed(places["tolerance"]):
-        tolerance = replace(_TOLERANCE, unit=unit if unit == "%" else "").read(
-            values.get("tolerance")
-        )
-        if unit != "%" and tidy(values.get("tolerance")).endswith("%"):
+        of_value = unit != "%" and as_written(values.get("tolerance")).endswith("%")
+        tolerance = replace(_TOLERANCE, unit="" if of_value else unit).read(values.get("tolerance"))
+        if of_value:
             tolerance *= value
     try:
         return BriefLine(name, value, use, zone, tolerance, source)
@@ -126,12 +130,16 @@ class BriefSheet(Sheet):
                 continue
             places = {item.name: record.place(item.name) for item in self.columns(vocabulary)}
             with audit.at(record.place()):
-                line = read_line(record.values, places, vocabulary, record.source("value"))
-                record.check_unit(line.line, line.unit)
+                with placed(places["line"]):
+                    number = value_setting(record.values["line"])
+                title = {places["line"]: line_named(record.values["line"])[1]}
+                values = {**record.values, "value": record.with_unit("value", number, title)}
+                if number.unit not in ("", "%") and not tidy(values.get("tolerance")).endswith("%"):
+                    values["tolerance"] = record.with_unit("tolerance", number, title)
+                line = read_line(values, places, vocabulary, record.source("value"))
                 if lines.setdefault(line.name, line) is not line:
                     problem = f"'{line.name}' is also set at {lines[line.name].source}."
                     raise InputError("", problem, "Remove one.")
-                warn_of_fraction(line, places["value"], audit)
         return list(lines.values())
 
     def lay_out(self, rows: Sequence[Any], vocabulary: Vocabulary) -> list[list[Any]]:
@@ -143,14 +151,6 @@ class BriefSheet(Sheet):
             for row in rows
         ]
         return [["line", "value", "unit", "use", "zone", "tolerance", "what it does"], *body]
-
-
-def warn_of_fraction(line: BriefLine, place: str, audit: Audit) -> None:
-    if line.unit == "%" and 0 < line.value < 1:
-        audit.warn(
-            f"{place}: '{line.name}' is read as {line.value:g}%. "
-            f"For {100 * line.value:g}%, write {100 * line.value:g}."
-        )
 
 
 SHEETS = (BriefSheet,)

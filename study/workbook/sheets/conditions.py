@@ -8,17 +8,18 @@ from typing import Any
 
 from ....core.errors import Audit, InputError, placed
 from ....core.models.fitness.rows import MOST_WEIGHT, NEVER, SitePush
-from ....core.scheme.conditions import condition_unit
+from ....core.scheme.conditions import condition_unit, declared_unit
 from ....core.scheme.ranges import Range
 from ....core.settings.declaration import Setting, Vocabulary
-from ....core.settings.values import is_blank, is_date, looks_numeric, to_number
+from ....core.settings.values import is_blank, is_date, looks_numeric
 from ....core.settings.words import fold, match, tidy
 from ....readers.tables.table import Table
 from ..header import find_header
 from ..records import Header, Record
 from ..sheet import Layout, Sheet, use_column
+from ..stated_units import in_own_unit
 
-_IN_UNITS = "Slope is in %, lengths in m, areas in m² and angles in degrees."
+_IN_UNITS = "In the condition's unit, or with another: 82 ft, 22°, 1 in 12."
 _FROM = f"The least value; empty for no limit. Or a text to match. {_IN_UNITS}"
 _TO = f"Up to, but not including; empty for no limit. {_IN_UNITS}"
 RANGE_COLUMNS = (
@@ -48,13 +49,18 @@ def read_range(record: Record, vocabulary: Vocabulary) -> Range:
     """The test that a row's ``RANGE_COLUMNS`` hold."""
     with placed(record.place("condition")):
         condition = RANGE_COLUMNS[0].read(record.values.get("condition"), vocabulary)
-    unit, ends = condition_unit(condition), {}
-    record.check_unit(condition, unit)
+    unit, ends = declared_unit(condition), {}
+    record.unit_cell()  # reports a number that has slipped into it
+    end = Setting(condition, "", None, "", "number", unit or "")
     for column in ("from", "to"):
         if not is_blank(value := record.values.get(column)):
+            if unit is None:
+                value = in_own_unit(value, condition, record.place(column), record.header.audit)
+            else:
+                value = record.with_unit(column, end)
             try:
                 with placed(record.place(column)):
-                    ends[column] = to_number(value, unit)
+                    ends[column] = end.read(value)
             except InputError:
                 ranged = column == "to" or not is_blank(record.values.get("to"))
                 if unit or ranged or is_date(value) or looks_numeric(value):

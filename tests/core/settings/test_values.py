@@ -32,7 +32,7 @@ def test_numbers_are_read_as_people_type_them(typed, unit, number):
 @pytest.mark.parametrize(
     ("typed", "unit", "said"),
     [
-        ("1,500", "", "1500 or as 1.5"), ("12 ft", "m", "in m"), ("12'", "m", "in m"),
+        ("1,500", "", "1500 or as 1.5"), ("12 ha", "m", "in m"), ("12 paces", "m", "in m"),
         ("15%", "m", "in m"), ("20°", "%", "in %"), ("1 2", "", "not a number"),
         ("10²", "", "not a number"), ("nan", "", "not a number"), ("1e999", "", "not a number"),
         (True, "", "not a number"), (10**400, "", "not a number"), ("2-3", "", "not a number"),

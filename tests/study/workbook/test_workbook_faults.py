@@ -17,12 +17,12 @@ def path(tmp_path):
     ("place", "value", "said"),
     [
         ("Site!A3", "cell sise", "Did you mean 'cell size'?"),
-        ("Site!A3", "cell size (ft)", "read in m, not in ft"),
+        ("Site!A3", "cell size (ft)", "given in ft here, and in m at"),
         ("Site!A4", "cell size", "also set at"),
         ("Site!B3", "big", "Expected a number, in m."),
         ("Site!B4", "1,500", "Write 1500 or 1.5."),
         ("Site!B7", 2, "newer Terracell"),
-        ("Site!C3", "feet", "read in m, not in feet"),
+        ("Site!C3", "acres", "read in m, not in acres"),
         ("Uses!A1", "nam", "Did you mean 'name'?"),
         ("Uses!B2", 8040, "made a number of it"),
         ("Uses!C2", "biult", "Did you mean 'built'? Expected one of: built, open, street."),
@@ -30,8 +30,8 @@ def path(tmp_path):
         ("Uses!D2", 2.5, "a whole number from 0 to"),
         ("Uses!D2", 0, "has no storeys"),
         ("Uses!D2", "=1+1", "formula =1+1 has no stored value"),
-        ("Uses!F1", "setback (ft)", "read in m, not in ft"),
-        ("Uses!F1", "setback mm", "read in m, not in mm"),
+        ("Uses!F1", "setback (%)", "read in m, not in %"),
+        ("Uses!F1", "setback ha", "read in m, not in ha"),
         ("Uses!F2", datetime.date(2026, 5, 1), "into a date"),
         ("Uses!F2", "#REF!", "shows the error #REF!"),
         ("Uses!G1", "Storeys", "two columns 'storeys'"),
@@ -39,7 +39,7 @@ def path(tmp_path):
         ("Conditions!A2", None, "'condition' is empty"),
         ("Conditions!B2", "steep", "Expected a number, in %."),
         ("Conditions!C3", -5, "runs down"),
-        ("Conditions!D2", "°", "read in %, not in °"),
+        ("Conditions!D2", "ft", "read in %, not in ft"),
         ("Conditions!E1", "huose", "Did you mean 'house'?"),
         ("Conditions!E1", "office", "'office' is not a use."),
         ("Conditions!E3", "nevr", "Did you mean 'never'?"),
@@ -123,7 +123,7 @@ def test_a_share_shown_as_a_percentage_is_no_length(path):
     def edit(book):
         book["Uses"]["F2"].number_format = "0%"
 
-    assert "'150%' is not a number" in faults(save_xlsx(path, SHEETS, edit))["Uses!F2"]
+    assert "is read in m, not in %" in faults(save_xlsx(path, SHEETS, edit))["Uses!F2"]
 
 
 @pytest.mark.parametrize(
