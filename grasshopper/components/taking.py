@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ...cad_export.building_layers import massing_layers, roof_layers
 from ...cad_export.export import export_of
 from ...cad_export.geometry import Polylines, Solids
-from ...study.outputs.writing import write_outputs
+from ...study.outputs.writing import write_beside
 from ..component import RESULTS, Component, Port, value
 from ..values import Colour, Tree
 from ..wires import RunState
@@ -63,7 +63,10 @@ def export(canvas: Canvas, run: RunState, folder: str, write: bool) -> dict[str,
     out = canvas.path(folder) if folder else run.folder / "out"
 
     def act() -> list[str]:
-        return list(map(str, write_outputs(run.result, out, run.export)))
+        written = write_beside(None, run.result, out, run.export)
+        for warning in written.warnings:
+            canvas.warn(warning)
+        return list(map(str, written.files))
 
     return {"files": on_request(canvas, write, run, out, act)}
 

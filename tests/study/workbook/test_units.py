@@ -4,10 +4,9 @@ import dataclasses
 import datetime
 import math
 import re
-import subprocess
 
 import pytest
-from helpers.workbooks import meaning, save_csv, save_xlsx, sheets
+from helpers.workbooks import meaning, save_again, save_csv, save_xlsx, sheets
 
 from terracell.core import InputError
 from terracell.core.brief.lines import LINES
@@ -177,9 +176,8 @@ def test_the_unit_that_a_cells_format_shows_is_read(request, path, tmp_path, for
     if form == "copy":
         convert_study(path, saved)
     elif form != "xlsx":
-        program = [request.getfixturevalue("libreoffice"), "--headless", "--convert-to", form]
-        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-        subprocess.run([*program, profile, path], cwd=tmp_path, check=True, timeout=300)
+        saved = tmp_path / "saved" / saved.name
+        save_again(request.getfixturevalue("libreoffice"), [path], form, saved.parent)
     assert meaning(saved) == meaning(book(tmp_path / "plain.xlsx", *(r[::3] for r in FORMATTED)))
     assert read_workbook(saved).warnings == read_workbook(tmp_path / "plain.xlsx").warnings
 
