@@ -26,14 +26,17 @@ def goes(footprints: Shapes, boundary: Geometry) -> Mask:
     return (on_site > 0.5) | (on_site > 0).all()
 
 
-def remaining(feature: Feature, boundary: Geometry) -> Feature:
-    """Without what is demolished. A feature of which nothing remains only marks where it was."""
+def remaining(feature: Feature, boundary: Geometry) -> Feature | None:
+    """Without what is demolished. None if nothing remains of its buildings.
+
+    Any other feature of which nothing remains marks where it was, so that its rules still hold.
+    """
     if not feature.demolished:
         return feature
     if (drawn := feature.buildings) is not None:
         kept = drawn.footprints[~goes(drawn.footprints, boundary)]
-        left = replace(feature, geometry=shapely.union_all(kept))
-    elif feature.roads is not None:
+        return replace(feature, geometry=shapely.union_all(kept)) if len(kept) else None
+    if feature.roads is not None:
         roads = _through_roads(feature.roads, boundary)
         left = replace(
             feature, geometry=shapely.union_all(roads.lines[roads.are(STREET)]), roads=roads

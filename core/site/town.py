@@ -55,7 +55,7 @@ def in_town(site: Site, credits: Sequence[str] = ()) -> Site:
             kept.append(drawn[~cleared])
             gone.append(drawn[cleared])
             clearances += [feature.clearance] * len(kept[-1])
-    features = tuple(remaining(feature, site.boundary) for feature in site.features)
+    features = tuple(filter(None, (remaining(one, site.boundary) for one in site.features)))
     context, rows = _solids(kept, site.terrain)
     listed = [feature.roads for feature in features if feature.roads is not None]
     roads = ExistingRoads.joined(listed or [ExistingRoads.of(np.empty(0, dtype=object))])

@@ -99,8 +99,8 @@ def find_roads(
             untold.setdefault(name, []).extend(areas[paved])
             own = own or _class(name)[1]
             rings = shapely.get_exterior_ring(areas[~paved])
-            lines = [*lines, *(shapely.LineString(ring.coords) for ring in rings)]
-            rows += [(line, own, name, kind) for line in lines if line.length]
+            loops = [shapely.LineString(ring.coords) for ring in rings]
+            rows += [(line, own, name, kind) for line in (*lines, *loops) if line.length]
     told = ExistingRoads.of(np.array([row[0] for row in rows], dtype=object))
     if rows:
         told = ExistingRoads(told.lines, *(np.array(column) for column in list(zip(*rows))[1:]))

@@ -17,6 +17,7 @@ from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
 from ..graphics.relief import Relief, round_step
 from . import layers
 from .picture import map_poster
+from .sorted_town import draw_sorted_town
 from .terrain_lines import draw_contours, draw_shading, label_contours
 
 _INSET = 44
@@ -38,6 +39,7 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
     if cells is not None:
         layers.draw_cell_lines(pen, cells, alpha=0.3)
     layers.draw_features(pen, site, *FEATURES)
+    sorted_into = draw_sorted_town(pen, site)
     layers.draw_boundary(pen, site)
     label_contours(pen, contours, ground, parts(unknown, 2))
     _draw_coordinates(poster, pen, site.coordinates.metres_per_unit)
@@ -49,6 +51,7 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
     for number, feature in enumerate(site.features):
         if not view.intersects(feature.geometry):
             entries[number] = entries[number]._replace(figure="off the map")
+    entries += sorted_into
     if lacking:
         entries.append(KeyEntry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
     poster.key(("Key", "", entries), floor=poster.key_floor)

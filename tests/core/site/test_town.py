@@ -94,3 +94,8 @@ def test_demolition_clears_drives_dead_ends_and_loops_and_keeps_the_streets_that
     left = in_town(site_of("flat", 100, 100, features=(feature,))).features[0].geometry
     assert left.hausdorff_distance(shapely.multilinestrings(lines[:2])) < 0.1
     assert left.length == pytest.approx(257, abs=0.1)
+
+
+def test_a_row_that_is_wholly_demolished_leaves_nothing_to_draw_or_to_hold_cells():
+    site = town([box(25, 25, 52, 47)], [9], demolished=True, use="house")
+    assert (site.features, len(site.context), len(site.context.demolished)) == ((), 0, 1)

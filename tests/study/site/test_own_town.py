@@ -89,3 +89,14 @@ def test_a_town_with_no_site_or_with_nothing_to_sort_is_refused(tmp_path, town):
     with pytest.raises(InputError, match="No buildings, roads, water or green"):
         study_in(tmp_path, context=geojson(tmp_path / "lots.geojson", box(0, 0, 9, 9)))
     assert not (tmp_path / "study").exists()
+
+
+def test_the_picture_of_check_keys_each_kind_of_road_and_writes_the_heights(tmp_path, town):
+    from terracell.report.plan.picture import map_poster
+    from terracell.report.plan.sorted_town import draw_sorted_town
+
+    site = study_in(tmp_path, context=town).ground().site
+    pen = map_poster(site, 0)[1]
+    named = [entry.name for entry in draw_sorted_town(pen, site)]
+    assert named[:2] == ["footway", "tunnel"]
+    assert "22 m" in [text.get_text() for text in pen.axes.texts]
