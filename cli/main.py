@@ -11,12 +11,27 @@ from typing import Any
 
 import click
 
-from ..core.errors import OUT_OF_MEMORY, TerracellError, is_out_of_memory
+from ..core.errors import OUT_OF_MEMORY, InputError, TerracellError, is_out_of_memory
 from ..core.version import VERSION
 from . import commands
 
 USER_MISTAKE = 2
 """The exit status for bad input."""
+
+
+def _refuse_repeats(
+    command: click.Command, name: str | None, args: list[str], parent: click.Context
+) -> None:
+    """Of a flag that takes one value and is given twice, click would keep only the last."""
+    ctx = click.Context(command, parent, name, resilient_parsing=True)
+    _, rest, given = command.make_parser(ctx).parse_args(list(args))
+    for option in given:
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and given.count(option) > 1:
+            problem = f"It is given {given.count(option)} times, and takes only one value."
+            raise InputError(max(option.opts, key=len), problem, "Give it once.")
+    if isinstance(command, click.Group) and rest and (inner := command.get_command(ctx, rest[0])):
+        _refuse_repeats(inner, rest[0], rest[1:], ctx)
 
 
 class _Commands(click.Group):
@@ -27,6 +42,12 @@ class _Commands(click.Group):
         if cmd_name not in self.list_commands(ctx):
             return None
         return importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            _refuse_repeats(command, name, rest, ctx)
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -25,6 +25,8 @@ class Insert:
     """A 4 × 4 matrix for each copy."""
     copies: int = 1
     record: Record = field(default_factory=dict)
+    frozen: bool = False
+    """Its layer hides all of it, whatever layers the block draws on, so all goes on that one."""
 
 
 @dataclass
@@ -41,20 +43,23 @@ def expanded(top: Block, definition: Callable[[Hashable], Block]) -> Layers:
     check_count(shapes, MOST_SHAPES, "objects once its blocks are expanded")
     check_count(vertices, MOST_VERTICES, "vertices once its blocks are expanded")
 
-    def place(insert: Insert, outer: Floats, outer_layer: str, record: Record) -> None:
+    def place(
+        insert: Insert, outer: Floats, outer_layer: str, record: Record, frozen: bool
+    ) -> None:
         block = definition(insert.block)
-        home = outer_layer if insert.layer == BY_BLOCK else insert.layer
+        home = outer_layer if frozen or insert.layer == BY_BLOCK else insert.layer
+        frozen = frozen or insert.frozen
         record = {**record, **insert.record}
         for matrix in (outer @ own for own in insert.matrices()):
             for name, layer in block.layers.items():
-                target = top.layers[home if name == BY_BLOCK else name]
+                target = top.layers[home if frozen or name == BY_BLOCK else name]
                 drawn = layer or layer.labels
                 target.take(layer.moved(partial(_through, matrix)) if drawn else layer, record)
             for inner in block.inserts:
-                place(inner, matrix, home, record)
+                place(inner, matrix, home, record, frozen)
 
     for insert in top.inserts:
-        place(insert, np.eye(4), BY_BLOCK, {})
+        place(insert, np.eye(4), BY_BLOCK, {}, False)
     return top.layers
 
 

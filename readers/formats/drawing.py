@@ -25,6 +25,8 @@ Move = Callable[[Floats], Floats]
 BROKEN, SHAPELESS = "broken", "without a shape"
 """Two kinds of object that are not read."""
 _MOST_LISTED = 30
+_LONGEST_HEIGHT = 20
+"""In letters. A longer text is a note."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ class DrawingLayer:
     unread: Counter[str] = field(default_factory=Counter)
     """How many there are of each kind of object that has no shape here, such as text."""
     labels: list[tuple[str, Floats]] = field(default_factory=list)
-    """The texts that are numbers, and so may be heights, each with its place."""
+    """The short texts with digits, which may be heights, each with its place."""
 
     def add(self, shape: Geometry, record: Record | None = None) -> None:
         if not shape.is_empty:
@@ -113,6 +115,11 @@ class DrawingLayer:
     def add_mesh(self, mesh: DrawingMesh) -> None:
         if len(mesh.sizes):
             self.meshes.append(mesh)
+
+    def add_text(self, kind: str, text: str, place: object) -> None:
+        self.unread[kind] += 1
+        if len(text := text.strip()) <= _LONGEST_HEIGHT and any(map(str.isdigit, text)):
+            self.labels.append((text, np.asarray(place, dtype=float)))
 
     def take(self, other: DrawingLayer, record: Record | None = None) -> None:
         """Add all that is on another layer. ``record`` is for the shapes that have less."""

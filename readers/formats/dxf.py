@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,10 +15,11 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ..text import decode, encoding_of, read_bytes
+from ..text import claimed_encoding, decode, encoding_of, read_bytes, true_encoding
 from .blocks import BY_BLOCK, Block, Insert, expanded
 from .drawing import Drawing, DrawingLayer, DrawingMesh, filled
-from .site_file import MOST_BYTES, companion_crs, cut_off
+from .dxf_solids import SOLID_KINDS, add_solid
+from .site_file import MOST_BYTES, OSM_CREDIT, companion_crs, cut_off
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 _UNITS = {
@@ -32,6 +34,8 @@ _MESH_FLAGS = 16 | 64
 """The flags of a POLYLINE that is a polygon mesh or a polyface mesh."""
 _SPLINE_FRAME = 16
 """The flag of a polyline's vertex that is a spline's control point, and not on the line."""
+_FIRST_IN_UTF8 = b"AC1021"
+"""The version from which a DXF's text is UTF-8, whatever code page it names."""
 
 
 def read_dxf(path: Path) -> Drawing:
@@ -39,19 +43,20 @@ def read_dxf(path: Path) -> Drawing:
     with _quiet():
         document = _load(drawing)
         spelling = {layer.dxf.name.lower(): layer.dxf.name for layer in document.layers}
+        frozen = {layer.dxf.name.lower() for layer in document.layers if layer.is_frozen()}
 
         def definition(name: Hashable) -> Block:
             layout = document.blocks.get(str(name))
             if layout is None or layout.block.is_xref:
                 drawing.warn(f"The block '{name}' is not stored in this file, and is left out.")
                 return Block(str(name))
-            block = _block(str(name), layout, spelling)
+            block = _block(str(name), layout, spelling, frozen)
             if not (block.inserts or any(block.layers.values())):
                 # All text: a label, which marks the point at which it is inserted.
                 block.layers[BY_BLOCK].add(shapely.Point(layout.block.dxf.base_point))
             return block
 
-        drawing.layers = expanded(_block("", document.modelspace(), spelling), definition)
+        drawing.layers = expanded(_block("", document.modelspace(), spelling, frozen), definition)
     for layer in document.layers:
         if (name := _text(layer.dxf.name)) in drawing.layers:
             drawing.layers[name].hidden = layer.is_off() or layer.is_frozen()
@@ -85,15 +90,35 @@ def _load(drawing: Drawing) -> Any:
     # Recovery would mend a cut-off file without a word, and half the site would be missing.
     if b"EOF" not in data[-4096:] and not data.rstrip(b"\0\x1a \r\n").endswith(b"ENDSEC"):
         raise cut_off("the drawing stops before its end mark")
+    page = None if encoding is None or marked else _code_page(drawing, data)
     try:
-        document = read(io.StringIO(data.decode())) if marked else readfile(drawing.path)
+        document = read(io.StringIO(data.decode())) if marked else readfile(drawing.path, page)
     except (DXFError, OSError, ValueError):
         document, audit = recover.read(io.BytesIO(data))
         if audit.errors or audit.fixes:
             drawing.warn("It is damaged, and was mended on reading. Check that nothing is missing.")
     if b"$INSUNITS" in data:
         drawing.unit = _UNITS.get(document.header.get("$INSUNITS"), "")
+    if b"libcadmapper" in data[:200]:  # which draws its towns from OpenStreetMap
+        drawing.credits.append(OSM_CREDIT)
     return document
+
+
+def _code_page(drawing: Drawing, data: bytes) -> str | None:
+    def variable(name: bytes) -> bytes:
+        found = re.search(rb"\$" + name + rb"\s+\d+\s+(\S+)", data[:65_536])
+        return found[1] if found else b""
+
+    claim = variable(b"DWGCODEPAGE").decode("latin-1")
+    claim = "utf-8" if variable(b"ACADVER") >= _FIRST_IN_UTF8 else claim
+    words = [] if data.isascii() else re.findall(rb"(?m)^.*[\x80-\xff].*$", data)
+    page = true_encoding(b"\n".join(words), claim)
+    if page and page not in ("utf-8", claimed_encoding(claim) or "cp1252"):
+        drawing.warn(
+            f"Its text is not in the encoding that it names, and is read as {page}. If the names "
+            "of its layers look wrong, type them rightly in the settings, and they will be found."
+        )
+    return page
 
 
 def _text(text: str) -> str:
@@ -104,14 +129,16 @@ def _text(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _block(name: str, entities: Iterable[Any], spelling: dict[str, str]) -> Block:
+def _block(name: str, entities: Iterable[Any], spelling: dict[str, str], frozen: set[str]) -> Block:
     block = Block(name)
     faces: dict[DrawingLayer, list[Any]] = defaultdict(list)
     for entity in entities:
         kind, typed = entity.dxftype(), _layer_of(entity)
+        if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
+            continue  # such as the states of a dynamic block that are not shown
         layer = block.layers[_text(spelling.setdefault(typed.lower(), typed))]
         if kind == "INSERT":
-            block.inserts.append(_insert(entity, layer.name))
+            block.inserts.append(_insert(entity, layer.name, typed.lower() in frozen))
         elif kind == "3DFACE":
             first, second, third = (entity.dxf.get(f"vtx{at}", (0, 0, 0)) for at in range(3))
             faces[layer].append([first, second, third, entity.dxf.get("vtx3", third)])
@@ -130,13 +157,14 @@ def _layer_of(entity: Any) -> str:
     return entity.graphic_properties().get("layer", BY_BLOCK) if known else BY_BLOCK
 
 
-def _insert(entity: Any, layer: str) -> Insert:
+def _insert(entity: Any, layer: str, frozen: bool) -> Insert:
     def matrices() -> Iterator[Floats]:
         for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
             yield np.array(list(copy.matrix44().rows())).T
 
     record = {_text(item.dxf.tag): _text(item.dxf.text) for item in entity.attribs}
-    return Insert(_text(entity.dxf.get("name", "")), layer, matrices, entity.mcount, record)
+    name = _text(entity.dxf.get("name", ""))
+    return Insert(name, layer, matrices, entity.mcount, record, frozen)
 
 
 def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
@@ -159,6 +187,13 @@ def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
         layer.add_line(_spline(entity))
     elif kind in _CURVES:
         layer.add_line(_flattened(make_path(entity, segments=8)))
+    elif kind in SOLID_KINDS:
+        add_solid(entity, layer)
+    elif kind == "TEXT":
+        place = entity.ocs().to_wcs(entity.get_placement()[1] or (0, 0, 0))
+        layer.add_text(kind, _text(entity.plain_text()), place.xyz)
+    elif kind == "MTEXT":
+        layer.add_text(kind, _text(entity.plain_text()), entity.dxf.insert.xyz)
     else:
         layer.unread[kind] += 1
 

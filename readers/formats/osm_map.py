@@ -84,13 +84,16 @@ class OsmMap:
         tagged = {self._ways[row][0]: row for row in np.flatnonzero(near) if self._ways[row][1]}
         for row in np.flatnonzero(near):
             number, tags, *_ = self._ways[row]
-            if tagged.get(number, row) == row and (tags or number not in of_relations):
-                _add(drawing, _way_shape(places[starts[row] : ends[row]], tags), number, tags)
+            line = places[starts[row] : ends[row]]
+            wanted = tagged.get(number, row) == row and (tags or number not in of_relations)
+            if wanted and (len(line) > 1 or "building" in tags):
+                _add(drawing, _way_shape(line, tags), number, tags)
         spots = np.array([point[1:3] for point in self._points]).reshape(-1, 2)
         inside = np.ones(len(spots), bool) if self.box is None else meets(self.box, spots, spots)
-        for row in np.flatnonzero(inside):
-            number, x, y, tags = self._points[row]
-            _add(drawing, shapely.Point(x, y), number, tags)
+        for row, point in zip(np.flatnonzero(inside), shapely.points(spots[inside])):
+            _add(drawing, point, self._points[row][0], self._points[row][3])
+        for layer in drawing.layers.values():
+            layer.shapes = list(shapely.force_3d(np.array(layer.shapes, dtype=object)))
         if not len(places) and self._ways and not any(drawing.layers.values()):
             drawing.layers["other"].unread["ways without their nodes"] = len(self._ways)
         return drawing
@@ -135,7 +138,7 @@ def _way_shape(line: Floats, tags: Tags) -> Geometry | None:
         return shapely.polygons(line)
     if layer.startswith("building"):  # the extract has cut it, or it has collapsed
         return shapely.polygons(line) if len(np.unique(line, axis=0)) > 2 else None
-    return shapely.linestrings(line) if len(line) > 1 else shapely.Polygon()
+    return shapely.linestrings(line) if len(line) > 1 else None
 
 
 def _area_of(lines: list[Floats]) -> Geometry:
@@ -146,8 +149,8 @@ def _area_of(lines: list[Floats]) -> Geometry:
 
 
 def _add(drawing: Drawing, shape: Geometry | None, number: int, tags: Tags) -> None:
-    layer = drawing.layers[_layer_of(tags)]
     if shape is None:
-        layer.unread[BROKEN] += 1
+        drawing.layers[_layer_of(tags)].unread[BROKEN] += 1
     else:
-        layer.add(shapely.force_3d(shape), {**tags, "osm_id": str(number)})
+        drawing.layers[_layer_of(tags)].shapes.append(shape)
+        drawing.layers[_layer_of(tags)].records.append({**tags, "osm_id": str(number)})

@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -67,12 +67,12 @@ class _Dialect:
         return list(map(self.number, self.fields(line)))
 
 
-def _dialect(lines: Sequence[str]) -> tuple[_Dialect, int]:
-    """The separator and decimal mark that give the most lines three numbers, and that count."""
+def _dialect(lines: Sequence[str], numbers: int = 3) -> tuple[_Dialect, int]:
+    """The separator and decimal mark that give the most lines their numbers, and that count."""
 
     def score(dialect: _Dialect) -> int:
         rows = map(dialect.numbers, lines)
-        return sum(sum(value is not None for value in row) >= 3 for row in rows)
+        return sum(sum(value is not None for value in row) >= numbers for row in rows)
 
     # "1,5 2,5 3,5" splits at commas too, so they come last; "1.500" is a decimal before a group.
     dialects = [_Dialect(separator, mark) for separator in "\t;| ," for mark in ".,"][:-1]
@@ -98,6 +98,8 @@ def is_point_list(head: str) -> bool:
     lines = list(filter(_has_content, head.split("\n")))[:_SAMPLE]
     if _dialect(lines)[1] >= max(1, 0.3 * len(lines)):
         return True
+    if _dialect(lines, 2)[1] >= max(3, 0.8 * len(lines)):  # the corners of an outline
+        return True
     return any(_header(lines[:9], _Dialect(separator, "."))[0] for separator in ",;\t")
 
 
@@ -106,21 +108,27 @@ def read_points(path: Path, order: str = "") -> Drawing:
     lines = read_text(path, MOST_BYTES).split("\n")
     check_count(len(lines), MOST_VERTICES, "lines")
     dialect, fitting = _dialect(_sample(lines))
-    if not fitting:  # a header over only two columns
+    fewest = 3
+    if _is_only_a_plan(_sample(lines), fitting):
+        (dialect, fitting), fewest = _dialect(_sample(lines), 2), 2
+    if not fitting:  # a header over no points
         dialect = _Dialect(max("\t;,", key="".join(lines[:9]).count), ".")
     drawing = Drawing(path, "list of points", crs=companion_crs(path))
-    rows = [row for row in map(dialect.numbers, _sample(lines)) if len(row) - row.count(None) > 2]
+    rows = [r for r in map(dialect.numbers, _sample(lines)) if len(r) - r.count(None) >= fewest]
     titles, first = _header(lines, dialect)
     if titles:
-        columns = _titled_columns(drawing, titles, order)
+        columns = _titled_columns(drawing, titles, order, rows)
     else:
-        columns = _untitled_columns(drawing, rows, order)
+        columns = _untitled_columns(drawing, rows, order, fewest)
         first = next(
             (at for at, line in enumerate(lines) if _is_point(line, dialect, columns)), len(lines)
         )
     points, kept = _points(drawing, lines, first, dialect, columns)
     if not len(points):
         raise InputError("", "It has a header, but no points.", "Export it again.")
+    points, kept = _ground_class(
+        drawing, points, kept, titles, (dialect.fields(lines[at]) for at in kept)
+    )
     layer = drawing.layers[path.stem]
     if len(points) > _MOST_DESCRIBED:
         layer.add(shapely.multipoints(points))
@@ -130,6 +138,28 @@ def read_points(path: Path, order: str = "") -> Drawing:
         after = {"description": tidy(" ".join(fields[max(columns) + 1 :]))}
         layer.add(point, {**after, **dict(zip(titles, map(tidy, fields)))})
     return drawing
+
+
+def _is_only_a_plan(lines: Sequence[str], with_three: int) -> bool:
+    """Whether the lines have two numbers each. "1,5;2,5" has, though it splits into more."""
+    dialect, with_two = _dialect(lines, 2)
+    parted = dialect.separator in ";\t" and _dialect(lines)[0].separator not in ";\t"
+    return with_two > 2 * with_three or (parted and with_two >= with_three)
+
+
+def _ground_class(
+    drawing: Drawing, points: Floats, kept: list[int], titles: list[str], rows: Iterable[list[str]]
+) -> tuple[Floats, list[int]]:
+    """Only the ground points, if the list is a laser scan with the classes of a LAS file."""
+    column = next((at for at, title in enumerate(titles) if fold(title) == "classification"), None)
+    if column is None:
+        return points, kept
+    classes = [re.sub(r"[.,]0*$", "", "".join(row[column : column + 1]).strip()) for row in rows]
+    is_ground = np.isin(classes, ["2", "8"])
+    if is_ground.all() or not is_ground.any() or not all(map(str.isdecimal, classes)):
+        return points, kept
+    drawing.warn(f"Points that are not classed as ground are left out: {(~is_ground).sum():,}.")
+    return points[is_ground], np.array(kept)[is_ground].tolist()
 
 
 def _axis(title: str) -> int | None:
@@ -153,7 +183,9 @@ def _header(lines: Sequence[str], dialect: _Dialect) -> tuple[list[str], int]:
     return [], 0
 
 
-def _titled_columns(drawing: Drawing, titles: list[str], order: str) -> list[int]:
+def _titled_columns(
+    drawing: Drawing, titles: list[str], order: str, rows: list[list[float | None]]
+) -> list[int]:
     found = [[at for at, title in enumerate(titles) if _axis(title) == axis] for axis in range(3)]
     in_degrees = {at for at, title in enumerate(titles) if fold(title)[:2] in ("lo", "ln", "la")}
     # Where there are both, the map's coordinates are better than degrees; "N" may be a number.
@@ -161,6 +193,8 @@ def _titled_columns(drawing: Drawing, titles: list[str], order: str) -> list[int
     if len(found[0]) > 1 and len(found[1]) > 1:
         x, y = (min(ats, key=lambda at: (at in in_degrees, at)) for ats in found[:2])
     z = found[2][0] if found[2] else max(x, y) + 1
+    if not found[2] and all(row[z : z + 1] in ([], [None]) for row in rows):
+        z = len(titles)  # what follows is a name or a remark
     if not found[2] and z < len(titles):
         drawing.warn(f"No column is titled z or elevation, so '{titles[z]}' is read as the height.")
     if x in in_degrees:
@@ -179,22 +213,27 @@ def _unit_in(title: str) -> str:
     return length_named(re.sub(r"^[^\W_]+", "", title))
 
 
-def _untitled_columns(drawing: Drawing, rows: list[list[float | None]], order: str) -> list[int]:
+def _untitled_columns(
+    drawing: Drawing, rows: list[list[float | None]], order: str, fewest: int
+) -> list[int]:
     if not rows:
         raise InputError("", "No line of it has an x, a y and a z.", "Give a point on each line.")
     numeric = Counter(at for row in rows for at, value in enumerate(row) if value is not None)
     columns = sorted(at for at, count in numeric.items() if count > 0.6 * len(rows))
-    if len(columns) < 3:
+    if len(columns) < fewest:
         mend = "Give x, y and z in the same columns of each line."
         raise InputError("", "Its numbers do not stand in columns.", mend)
     leading = [value for row in rows for value in row[columns[0] : columns[0] + 1] if value]
     counts = all(map(float.is_integer, leading)) and len(set(leading)) > 0.9 * len(leading)
-    if len(columns) > 3 and (order[0] == "P" if order else counts):
+    in_turn = len(leading) > 2 and leading == list(range(1, len(leading) + 1))
+    if (len(columns) == 3 and in_turn and order[:1] != "X") or (
+        len(columns) > 3 and (order[0] == "P" if order else counts)
+    ):  # numbered corners
         columns = columns[1:]
     if not order:
         order = drawing.order_in_doubt = "PNEZD" if columns[0] > 0 else "XYZ"
-    first, second, z = columns[:3]
-    return [second, first, z] if order in ("YXZ", "PNEZD") else [first, second, z]
+    first, second, *z = columns[:3]
+    return [second, first, *z] if order in ("YXZ", "PNEZD") else [first, second, *z]
 
 
 def _is_point(line: str, dialect: _Dialect, columns: list[int]) -> bool:

@@ -46,7 +46,8 @@ def read_3dm(path: Path) -> Drawing:
         name, members = (found.Name, found.GetObjectIds()) if found else (str(key), ())
         if not members:
             drawing.warn(f"The block '{name}' is not stored in this file, and is left out.")
-        return _block(name, (objects[member] for member in members if member in objects), paths)
+        stored = (objects[member] for member in members if member in objects)
+        return _block(name, (item for item in stored if item.Attributes.Visible), paths)
 
     placed = [
         item
@@ -103,6 +104,10 @@ def _add(geometry: Any, layer: DrawingLayer, record: Record) -> None:
         layer.add_mesh(_mesh(geometry))
     elif isinstance(geometry, rhino3dm.Brep):
         _add_brep(geometry, layer, record)
+    elif isinstance(geometry, rhino3dm.TextDot):
+        layer.add_text("TextDot", geometry.Text, _array([geometry.Point])[0])
+    elif isinstance(geometry, rhino3dm.Text):
+        layer.add_text("Text", geometry.PlainText, _array([geometry.Plane.Origin])[0])
     else:
         layer.unread[type(geometry).__name__] += 1
 

@@ -18,6 +18,12 @@ from .source import MODEL_FORMATS, Source
 
 _MOST_STRETCH = 0.01
 """A map projection that distorts lengths by more than this share is replaced by UTM."""
+_WIDEST_IN_DEGREES = 0.2
+"""A CAD drawing that spans fewer units is no site, unless they are degrees."""
+_LANDS_OF_FEET = ((-125, 24.5, -66.9, 49), (-180, 51, -141, 72), (-161, 18, -154, 23))
+"""Boxes round the United States, where contours and surveys are in feet on any map."""
+_MAPS_IN_FEET = ("GeoJSON", "Shapefile", "GeoPackage", "list of points", "DXF")
+"""The formats of those. Rasters and point clouds follow their maps."""
 
 
 @dataclass(frozen=True)
@@ -92,9 +98,10 @@ def _system_of(source: Source, given: System | None) -> System | None:
 
 def _looks_like_degrees(source: Source) -> bool:
     span, reach = np.ptp(source.box, axis=0).max(), np.abs(source.box).max()
-    return bool(
-        source.file.format not in MODEL_FORMATS and 0 < span < 3 and 2 * span < reach <= 180
-    )
+    if source.file.format in MODEL_FORMATS:
+        on_earth = reach > 1 and np.abs(source.box[:, 1]).max() < 90
+        return bool(on_earth and 0 < span < _WIDEST_IN_DEGREES and reach <= 180)
+    return bool(0 < span < 3 and 2 * span < reach <= 180)
 
 
 def _checked_degrees(source: Source, system: System) -> System | None:
@@ -148,7 +155,7 @@ def _settle_heights(source: Source, system: System | None, setting: str) -> None
     stated = (source.is_terrain and setting) or source.file.height_unit
     stated = stated or (system.height_unit if system else "")
     unit = stated or source.placement.unit or "metres"
-    source.placement = replace(source.placement, height_unit=unit)
+    source.placement = replace(source.placement, height_unit=unit, heights_stated=bool(stated))
     small = source.is_terrain and not stated and METRES_IN[unit] < 0.1
     if small and 0 < source.relief < 0.95 * source.span_in(unit):
         source.file.warn(
@@ -160,3 +167,10 @@ def _settle_heights(source: Source, system: System | None, setting: str) -> None
             f"Its heights are taken to be in {unit}, as its map is. "
             "If they are not, set 'height units'."
         )
+    elif source.is_terrain and system and not stated and source.file.format in _MAPS_IN_FEET:
+        x, y = system.degrees(source.box.mean(axis=0))
+        if any(w < x < e and s < y < n for w, s, e, n in _LANDS_OF_FEET):
+            source.file.warn(
+                "It does not state the unit of its heights, which are taken to be in metres. "
+                "In the United States they are often in feet: if so, set 'height units'."
+            )

@@ -21,6 +21,8 @@ class Placement:
     target: System | None = None
     """The site's system, where the file has to be projected into it."""
     swapped: bool = False
+    heights_stated: bool = False
+    """The unit of heights is given, by the file or by the designer, and is not assumed."""
 
     @property
     def _scale(self) -> float:

@@ -19,6 +19,7 @@ from ..layers.heights import LayerHeights, crossings, mistyped
 from ..layers.strays import blunders, far_off, unset_heights
 from ..units import METRES_IN
 from .meshes import Surface
+from .objects import check_points
 
 _TALLEST = 0.95
 """The most height for its width that a terrain can have. More is an object, or mixed units."""
@@ -42,10 +43,14 @@ class GroundMaker:
     within: Geometry | None = None
 
     def _no_heights(self) -> InputError:
+        flat = any(layer.shapes and not layer.vertices[:, 2].any() for layer in self.layers)
+        texts = any(layer.labels for layer in self.drawing.layers.values())
+        why = " What has no z above lies at z = 0." * flat
+        why += " The numbers in its text do not read as heights." * texts
         return InputError(
             "",
             "Nothing in it gives the heights of the ground: no contours at their heights, no "
-            f"survey points and no surface. Its layers are: {self._listing}.",
+            f"survey points and no surface. Its layers are: {self._listing}.{why}",
             "Name the ground's layers in 'terrain layers'. For a flat site, leave 'terrain' "
             "empty and give this file as the 'boundary' or the 'cells'.",
         )
@@ -93,6 +98,8 @@ class GroundMaker:
         check_proportions(points)
         if not np.ptp(points[:, 2]):
             self.drawing.warn("All its heights are the same, so the ground is flat.")
+        if len(spots) > len(points) / 2:
+            check_points(self.drawing, points)
         made_of = [f"{len(spots):,} points"] * bool(len(spots))
         if lines:
             every = f", {ground.interval:.3g} m apart in height" * bool(ground.interval)

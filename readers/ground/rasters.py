@@ -14,6 +14,7 @@ from ..formats.rasters import Raster, mapped
 from ..georeference.placement import Placement
 from ..layers.strays import NO_DATA_MARKS
 from ..units import METRES_IN
+from .objects import check_grid
 
 _MARGIN = 0.1
 """The terrain read around the site, as a share of the site's width."""
@@ -33,6 +34,7 @@ def raster_terrain(raster: Raster, placement: Placement, within: Geometry | None
         where = "" if within is None else " on the site"
         raise InputError("", f"It has no heights{where}: all are no data.", "Check the file.")
     heights = values * METRES_IN[placement.height_unit]
+    check_grid(raster, heights, _pixel_size(to_map, placement))
     if placement.target is None and not to_map[0, 1] and not to_map[1, 0]:
         ends = placement.plan(mapped(to_map, np.array([[0, 0], heights.shape[::-1]])))
         across, up = ((ends[1] - ends[0]) / heights.shape[::-1]).tolist()
@@ -50,10 +52,15 @@ def raster_terrain(raster: Raster, placement: Placement, within: Geometry | None
     return posts.terrain(pixels.height(at), outline)
 
 
+def _pixel_size(to_map: Floats, placement: Placement) -> float:
+    diagonal = np.diff(placement.plan(mapped(to_map, np.eye(2))), axis=0)
+    return float(np.linalg.norm(diagonal) / np.sqrt(2))
+
+
 def _clear_unmarked(raster: Raster, values: Floats, to_map: Floats, placement: Placement) -> None:
     """Many programs fill the gaps with -9999 or with 0, and do not say so."""
     metres = METRES_IN[placement.height_unit]
-    pixel = np.linalg.norm(np.diff(placement.plan(mapped(to_map, np.eye(2))), axis=0))
+    pixel = np.sqrt(2) * _pixel_size(to_map, placement)
     for mark in (*NO_DATA_MARKS, 32767.0, 65535.0, 0.0):
         if not (marked := values == mark).any():
             continue

@@ -15,6 +15,7 @@ from ...core.errors import InputError
 from ...core.settings.values import is_blank, to_number
 from ...core.settings.words import choose, fold, match, tidy
 from ..formats.drawing import Drawing, DrawingLayer, attribute_names
+from ..units import length_named
 from .bands import band_contours
 from .lengths import metres
 from .outlines import areas_of, layer_area
@@ -23,12 +24,54 @@ LAYER = "layer"
 """As an attribute: the name of the shape's layer."""
 
 _HEIGHTS = re.compile(
-    r"ele|elev\w*|contour\w*|height|z|alt\w*|level|h(ö|oe|o)he|cota|quota|hoogte|isohypse"
+    r"el|ele|elev\w*|rl|contour\w*|height|z|alt\w*|level|h(ö|oe|o)he|cota|quota|hoogte|isohypse|"
+    r"高程|标高|標高|표고"
 )
 _NOT_HEIGHTS = re.compile(r".*(id|len|leng|length|area|index|code|type|class|interval)")
 _OF_BUILDINGS = re.compile(r"height|level|h(ö|oe|o)he|hoogte|altura|roof")
 _HAS_UNIT = re.compile(r"""\d ?(m|met(re|er)s?|ft|feet|['"′″])\.?$""", re.IGNORECASE)
-_GIS = ("GeoJSON", "Shapefile", "GeoPackage")
+_GIS = ("GeoJSON", "Shapefile", "GeoPackage", "KML", "OpenStreetMap")
+_UNIT_ATTRIBUTE = re.compile(r"((z|elev\w*|height|vert\w*|contour) ?)?(uni(ts?)?|uom)")
+_USGS_HEIGHT, _USGS_UNITS = re.compile(r"contourele(vation)?"), {"1": "feet", "2": "metres"}
+"""The attribute of the US Geological Survey's contours, and the codes of their units."""
+_WRITTEN = re.compile(r"(.*\d) ?([^\W\d]+|['′])\.?")
+
+
+def is_gis(drawing: Drawing) -> bool:
+    return drawing.format in _GIS
+
+
+def _height(value: object) -> tuple[float, str]:
+    """A height such as 330 or "330 ft", and its unit if it names one."""
+    written = _WRITTEN.fullmatch(tidy(value)) if isinstance(value, str) else None
+    unit = written and ("feet" if written[2] in "'′" else length_named(written[2]))
+    return (_number(written[1]), unit) if written and unit else (_number(value), "")
+
+
+def _unit_of_heights(drawing: Drawing, layers: Sequence[DrawingLayer], attribute: str) -> str:
+    """By the attribute's name, by its values, or by an attribute that is for the unit."""
+    name = fold(attribute)
+    records = [record for layer in layers for record in layer.records if attribute in record][:99]
+    said = [
+        str(value).removesuffix(".0")
+        for record in records
+        for key, value in record.items()
+        if _UNIT_ATTRIBUTE.fullmatch(fold(key))
+    ]
+    is_usgs = bool(_USGS_HEIGHT.fullmatch(name))
+    units = [
+        "feet" * name.endswith(("ft", "feet")),
+        length_named(name.rpartition(" ")[2]),
+        *(_height(record[attribute])[1] for record in records),
+        *((is_usgs and _USGS_UNITS.get(word)) or length_named(word) for word in said),
+    ]
+    if is_usgs and not any(units):
+        drawing.warn(
+            f"Its heights are taken to be in feet, as '{attribute}' is in the contours of the US "
+            "Geological Survey. If they are not, set 'height units'."
+        )
+        return "feet"
+    return next(filter(None, units), "")
 
 
 def _number(value: object) -> float:
@@ -50,17 +93,19 @@ def with_heights(
         attribute = choose(
             attribute, attribute_names(layers), f"an attribute of {drawing.path.name}"
         )
-    elif drawing.format in _GIS and not any(layer.vertices[:, 2].any() for layer in layers):
+    elif not any(layer.vertices[:, 2].any() for layer in layers):
         attribute = _height_attribute(drawing, layers)
+        if attribute and not is_gis(drawing):
+            drawing.warn(
+                f"It is drawn flat, so its heights are read from the attribute '{attribute}'. "
+                "For another, set 'height attribute'."
+            )
     if not attribute:
         return list(layers)
-    if re.search(r"(ft|feet)$", fold(attribute)):
-        drawing.height_unit = drawing.height_unit or "feet"
-    elif re.search(r"\b(m|met(re|er)s)$", fold(attribute)):
-        drawing.height_unit = drawing.height_unit or "metres"
+    drawing.height_unit = _unit_of_heights(drawing, layers, attribute) or drawing.height_unit
     lifted = []
     for layer in layers:
-        heights = np.array([_number(record.get(attribute)) for record in layer.records])
+        heights = np.array([_height(record.get(attribute))[0] for record in layer.records])
         known = np.isfinite(heights)
         if known.any():
             kept = layer.keeping(known)
@@ -85,7 +130,7 @@ def _height_attribute(drawing: Drawing, layers: Sequence[DrawingLayer]) -> str:
     ]
     varied = []
     for name in attribute_names(lined):
-        values = np.array([_number(record.get(name)) for record in records])
+        values = np.array([_height(record.get(name))[0] for record in records])
         if len(np.unique(values[np.isfinite(values)])) > 1:
             varied.append(name)
     likely = [name for name in varied if not _NOT_HEIGHTS.fullmatch(fold(name))]

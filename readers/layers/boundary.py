@@ -13,6 +13,8 @@ from ...core.geometry.shapes import Geometry, parts
 from ...meshes.outlines import GAP
 from ..formats.drawing import Drawing, DrawingLayer
 from ..georeference.placement import size_text
+from .corners import joined_corners
+from .layer_names import is_named_buildings
 from .outline_layers import (
     enclosed_areas,
     meant_layers,
@@ -37,6 +39,7 @@ def find_boundary(
     drawing: Drawing, layers: list[DrawingLayer], named: bool
 ) -> tuple[Geometry, list[DrawingLayer]]:
     """The site's outline, and the layers that give it."""
+    layers = joined_corners(drawing, layers)
     if not named:
         areas = enclosed_areas(drawing, without_contours(layers), "boundary layers")
         layers = meant_layers(drawing, areas, _BOUNDARY, "boundary layers")
@@ -45,6 +48,8 @@ def find_boundary(
     if not area.area:
         raise no_outline(drawing, layers, "boundary layers")
     pieces = without_strays(drawing, parts(area, 2))
+    if not named and len(pieces) > 3 and is_named_buildings(layers[0]):
+        drawing.warn(f"Its {len(pieces):,} buildings are taken as the site. Set 'boundary layers'.")
     only_lines = not len(merged.parts(2))
     if only_lines:
         pieces = _without_second_lines(drawing, pieces)

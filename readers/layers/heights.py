@@ -92,7 +92,7 @@ class LayerHeights:
     @cached_property
     def is_roofs(self) -> bool:
         """Whether its level lines are square-cornered outlines side by side."""
-        boxes = [line for line in self.contours if _is_rectilinear(line)]
+        boxes = [line for line in self.contours if is_rectilinear(line)]
         if _length(boxes) <= _ROOF_SHARE * self.length:
             return False
         outlines = np.array([shapely.polygons(box[:, :2]) for box in boxes])
@@ -128,8 +128,8 @@ class LayerHeights:
 
     def without_roofs(self) -> tuple[LayerHeights, int]:
         """Without the square outlines that stand clear of its contours, and their count."""
-        boxes = [line for line in self.contours if _is_rectilinear(line)]
-        rest = replace(self, contours=[line for line in self.contours if not _is_rectilinear(line)])
+        boxes = [line for line in self.contours if is_rectilinear(line)]
+        rest = replace(self, contours=[line for line in self.contours if not is_rectilinear(line)])
         if not boxes or rest.levels < 3:
             return self, 0
         pads = [box for box in boxes if rest.near(box, 0.2).all()]
@@ -141,12 +141,12 @@ class LayerHeights:
         if not step or not self.at_zero or np.abs(self.points[:, 2]).min() > 1.5 * step:
             return []
         crossing = set(crossings(self.at_zero, self.contours, 1e-3)[0].tolist())
-        all_rectilinear = all(map(_is_rectilinear, self.contours))
+        all_rectilinear = all(map(is_rectilinear, self.contours))
         return [
             line
             for at, line in enumerate(self.at_zero)
             if at not in crossing
-            and (all_rectilinear or not _is_rectilinear(line))
+            and (all_rectilinear or not is_rectilinear(line))
             and self._is_next(line)
         ]
 
@@ -181,7 +181,7 @@ def _are_symbols(lines: Sequence[Floats]) -> bool:
     span = np.ptp(np.concatenate(lines)[:, :2], axis=0).max()
     if max(np.ptp(line, axis=0).max() for line in lines) > min(0.1 * span, _LARGEST_SYMBOL):
         return False
-    return not all(map(_is_rectilinear, lines)) or _length(lines) < 8 * len(lines)
+    return not all(map(is_rectilinear, lines)) or _length(lines) < 8 * len(lines)
 
 
 def _arrays(lines: Shapes) -> list[Floats]:
@@ -201,7 +201,7 @@ def _length(lines: Sequence[Floats]) -> float:
     return sum(np.hypot(*np.diff(line[:, :2], axis=0).T).sum() for line in lines)
 
 
-def _is_rectilinear(line: Floats) -> bool:
+def is_rectilinear(line: Floats) -> bool:
     """Whether a line is closed and has mostly right angles, as the outline of a building does."""
     if not 5 <= len(line) <= 60 or (line[0] != line[-1]).any():
         return False

@@ -18,8 +18,8 @@ from ...readers.formats.window import Window
 from ...readers.georeference.frame import SiteFrame, settle
 from ...readers.georeference.placement import box_text
 from ...readers.georeference.source import Source
-from ...readers.layers.attributes import with_heights
-from ...readers.layers.choice import chosen_layers
+from ...readers.ground.lifting import ground_layers
+from ...readers.layers.choice import chosen_layers, warn_unread
 from ...readers.layers.strays import far_off, small_and_far
 from ..paths import located, located_tiles
 from .settings import FeatureRow, SiteSettings
@@ -74,8 +74,13 @@ class Input:
         return [layer.moved(self.source.placement) for layer in self.chosen]
 
     def described(self, finding: str, used: Sequence[DrawingLayer] = ()) -> list[str]:
-        """Lines that say how the file was read, for ``terracell check``."""
+        """Lines that say how the file was read, for ``terracell check``.
+
+        What could not be read on the ``used`` layers becomes a warning.
+        """
         file, role = self.source.file, self.request.role
+        if isinstance(file, Drawing):
+            warn_unread(file, used)
         how = f"{file.format}, {self.source.placement}"
         how += ", read only round the boundary" * file.windowed
         lines = [f"{role[0].upper()}{role[1:]}: {file.name} ({how})", f"  {finding}"]
@@ -179,9 +184,11 @@ class _Opener:
             return []
         place = request.row.source if request.row else self._places.get(request.layers_setting)
         with placed(place or file.path):
-            chosen = chosen_layers(file, request.layers)
+            chosen = chosen_layers(file, request.layers, request.role == "terrain")
         if request.role == "terrain":
-            return with_heights(file, chosen, self._settings.height_attribute)
+            return ground_layers(file, chosen, self._settings.height_attribute)
+        if request.row and not request.layers and request.role.startswith("feature"):
+            warn_unread(file, [layer for layer in file.layers.values() if not layer.hidden])
         return chosen
 
 

@@ -27,6 +27,7 @@ from ...readers.georeference.mismatch import no_overlap_error
 from ...readers.georeference.placement import size_text
 from ...readers.georeference.source import overlap
 from ...readers.ground.choice import GroundFinder
+from ...readers.ground.height_units import check_height_units
 from ...readers.ground.rasters import raster_terrain
 from ...readers.layers.boundary import find_boundary
 from ...readers.layers.parcels import find_parcels
@@ -207,8 +208,7 @@ class SiteLoader:
             found = GroundFinder(item.drawing, placement, item.layers(), named, within).find()
             terrain, used, made_of = found.terrain, found.layers, found.made_of
         self._findings["terrain"] = item.described(made_of, used)
-        if (slope := _median_slope(terrain)) > 1:
-            file.warn(f"Half its ground is steeper than {slope:.0%}. Check 'height units'.")
+        check_height_units(file, placement, terrain)
         return terrain
 
     def _with_neighbours(self, boundary: Geometry) -> Geometry:
@@ -286,9 +286,3 @@ class SiteLoader:
             how = "small" if boundary.area < _SMALLEST_SITE else "large"
             problem = f"The site is far too {how}: {size_text(box)}, read {first.source.placement}."
             raise InputError(first.path, problem, "Set 'units', or give the site's own boundary.")
-
-
-def _median_slope(terrain: Terrain) -> float:
-    step = max(1, min(terrain.heights.shape) // 200)
-    spacing = np.multiply(terrain.spacing[::-1], step)
-    return float(np.median(np.hypot(*np.gradient(terrain.heights[::step, ::step], *spacing))))

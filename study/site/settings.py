@@ -18,7 +18,11 @@ _RASTER_ENDINGS = (".tif", ".tiff", ".asc")
 
 @dataclass(frozen=True)
 class SiteSettings:
-    terrain: str = setting("", "The file of the ground. Empty for flat ground.", kind="file")
+    terrain: str = setting(
+        "",
+        "The file of the ground, or its tiles with ; between. Empty for flat ground.",
+        kind="file",
+    )
     terrain_layers: str = setting("", "The layers to read, with commas between; * is a wildcard.")
     boundary: str = setting(
         "", "The file of the site's outline. Empty for all the ground.", kind="file"
@@ -53,10 +57,10 @@ class SiteSettings:
         "",
         "The units of the terrain's heights, if they differ from those of x and y.",
         kind="text",
-        choices=USUAL_UNITS,
+        choices=(*USUAL_UNITS, "decimetres"),
     )
     height_attribute: str = setting(
-        "", "The attribute with the heights of GIS contours or points. Empty to find it."
+        "", "The attribute with the heights of contours, points or blocks. Empty to find it."
     )
     point_order: str = setting(
         "",
