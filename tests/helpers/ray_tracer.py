@@ -16,7 +16,7 @@ def scene(plan):
     quads = quads.reshape(-1, 4, 3)
     if ground is not None:
         triangles.append(ground.vertices[ground.faces])
-        quads = np.concatenate([quads, ground.walls])
+        quads = np.concatenate([quads, ground.walls, ground.steps])
     return np.concatenate([*triangles, quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
 
 
