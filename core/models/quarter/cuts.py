@@ -1,4 +1,4 @@
-"""The straight streets that could cut a block in two, and what each would cost."""
+"""The streets that could cut a block in two, and what each would cost."""
 
 from __future__ import annotations
 
@@ -28,6 +28,11 @@ _GRAINS = 4
 """How many of a block's longest sides lend their direction to a new street."""
 _SQUARE_DEPTHS, _LONGEST_SQUARE = (0.85, 1.2), 1.35
 """The depths that will do for the square, as shares of the ideal, and its length in blocks."""
+_NARROWEST_SQUARE = 3.0
+"""A square is at most about this many times as long as it is wide."""
+_SHARPEST_BEND, _LEG, _BEND_COST = 42.0, 26.0, 0.4
+"""A street turns by less than these degrees, this many metres before a slanting one: room for an
+easy curve, and for a building on the corner. The last is what the bend costs."""
 _MISFIT_COST, _THIN_COST, _SKEW_COST, _WEDGE_COST, _DEAD_END_COST = 4.0, 3.0, 0.3, 0.6, 0.12
 """Of depths that give no whole blocks, of land too thin to build on, of a junction at the least
 angle, of a street that is not parallel to its neighbours, and of one that stops at the boundary."""
@@ -50,6 +55,8 @@ class Cuts(NamedTuple):
     """A row for each street that is possible."""
 
     start: Points
+    bend: Points
+    """Where it turns toward its end. For a straight street it is the end."""
     end: Points
     through: Mask
     """Whether it ends on a street, and not at the boundary."""
@@ -76,42 +83,58 @@ def possible_cuts(
     in_line = _starts_in_line(outlook.streets, earlier)
     tried = zip(in_line, _starts(outlook, junctions, settings, first))
     start, heading, leaves = map(np.concatenate, tried)
-    ahead = outlook.look(start, heading)
-    end, most_skew = start + heading * ahead.distance, 90 - settings.least_angle
-    arrives = ahead.skew * ahead.is_street
+    ahead, most_skew = outlook.look(start, heading), 90 - settings.least_angle
+    length, through, arrives = ahead.distance.copy(), ahead.is_street, ahead.skew * ahead.is_street
+    end = start + heading * length
+    # One that would meet a street at a slant turns square to it, shortly before.
+    bent = np.flatnonzero((arrives > most_skew) & (arrives < _SHARPEST_BEND))
+    length[bent] -= _LEG / np.cos(np.radians(arrives[bent]))
+    bend = start + heading * length
+    leg = 1j * ahead.along[bent]
+    leg *= np.sign(np.real(leg * np.conj(heading[bent])))
+    last = outlook.look(bend[bent], leg)
+    end[bent] = bend[bent] + leg * last.distance
+    arrives[bent] = np.where(last.is_street & (last.distance > _LEG / 2), last.skew, np.inf)
+
     inner = shapely.buffer(block, -SAME_JUNCTION)
     shapely.prepare(inner)
     keep = (leaves <= most_skew) & (arrives <= most_skew)
-    keep &= ahead.distance > np.where(
-        ahead.is_street, settings.junction_spacing, STUB * settings.edge_depth
-    )
-    for along in (np.minimum(ROAD_GAP + SAME_JUNCTION, ahead.distance / 2), ahead.distance / 2):
+    keep &= length > np.where(through, settings.junction_spacing, STUB * settings.edge_depth)
+    for along in (np.minimum(ROAD_GAP + SAME_JUNCTION, length / 2), length / 2):
         keep &= shapely.contains_xy(inner, *as_xy(start + heading * along).T)
-    start, end, heading, through = start[keep], end[keep], heading[keep], ahead.is_street[keep]
-    cost = _SKEW_COST * (leaves**2 + arrives**2)[keep] / most_skew**2 + _DEAD_END_COST * ~through
-    cost -= _IN_LINE_GAIN * (np.flatnonzero(keep) < len(in_line[0]))
-    cost += _junction_cost(start, heading, junctions, settings)
-    cost += np.where(through, _junction_cost(end, -heading, junctions, settings), 0.0)
-    keep = np.isfinite(cost)
-    start, end, heading, through, cost = (a[keep] for a in (start, end, heading, through, cost))
+    cost = _SKEW_COST * (leaves**2 + arrives**2) / most_skew**2 + _DEAD_END_COST * ~through
+    cost[bent] += _BEND_COST
+    cost[: len(in_line[0])] -= _IN_LINE_GAIN
+    cost[keep] += _junction_cost(start[keep], heading[keep], junctions, settings)
+    joins, backward = keep & through, direction(np.where(end == bend, start, bend) - end)
+    cost[joins] += _junction_cost(end[joins], backward[joins], junctions, settings)
+    keep &= np.isfinite(cost)
+    start, bend, end, through, cost = (a[keep] for a in (start, bend, end, through, cost))
 
-    beside = _beside(outlook, start, end)
+    beside = _beside(outlook, start, bend)
     misfit, thin = _misfits(beside, settings)
-    length, depth = np.abs(end - start), beside.distance.mean(axis=2)
-    width = settings.street_width
-    ideal = np.maximum(square_area / np.maximum(length - width, 1), length / 3) + width
-    low, high = (share * ideal[:, None, None] for share in _SQUARE_DEPTHS)
-    is_square = (beside.is_street & (beside.distance > low) & (beside.distance < high)).all(axis=2)
-    is_square &= (through & (length < _LONGEST_SQUARE * settings.block_size))[:, None]
-    is_square &= ~thin.any(axis=2)[:, ::-1]
-    is_square &= (length[:, None] - width) * (depth - width) < LARGEST_SQUARE * square_area
+    is_square = _leaves_square(beside, np.abs(end - start), settings, square_area)
+    is_square &= (through & (bend == end))[:, None] & ~thin.any(axis=2)[:, ::-1]
     is_square[:, 1] &= ~is_square[:, 0]
     misfit[is_square], thin[is_square] = 0.0, False
-    aside = (is_square * depth / 2) @ np.array([1j, -1j]) * heading
     wedge = np.minimum(beside.skew / _WIDEST_WEDGE, 1)
     cost += (_MISFIT_COST * misfit + _THIN_COST * thin + _WEDGE_COST * wedge).mean(axis=(1, 2))
-    square = np.where(is_square.any(axis=1), (start + end) / 2 + aside, np.nan)
-    return Cuts(start, end, through, cost, thin.sum(axis=(1, 2)) <= 1, square)
+    aside = (is_square * beside.distance.mean(axis=2) / 2) @ np.array([1j, -1j])
+    square = (start + end) / 2 + aside * direction(end - start)
+    square[~is_square.any(axis=1)] = np.nan
+    return Cuts(start, bend, end, through, cost, thin.sum(axis=(1, 2)) <= 1, square)
+
+
+def _leaves_square(beside: Sighting, length: Floats, settings: BlockSettings, area: float) -> Mask:
+    """Whether the land to the left of each street, and to its right, would do for the square."""
+    width, length = settings.street_width, length[:, None]
+    ideal = np.maximum(area / np.maximum(length - width, 1), length / _NARROWEST_SQUARE) + width
+    low, high = (share * ideal[:, :, None] for share in _SQUARE_DEPTHS)
+    fits = (beside.is_street & (beside.distance > low) & (beside.distance < high)).all(axis=2)
+    fits &= length < _LONGEST_SQUARE * settings.block_size
+    return fits & (
+        (length - width) * (beside.distance.mean(axis=2) - width) < LARGEST_SQUARE * area
+    )
 
 
 def _starts(
@@ -180,9 +203,8 @@ def _beside(outlook: Outlook, start: Points, end: Points) -> Sighting:
     stations = start[:, None, None] + (end - start)[:, None, None] * _STATIONS
     sideways = direction(end - start)[:, None, None] * np.array([[1j], [-1j]])
     origins, headings = np.broadcast_arrays(stations, sideways)
-    distance, is_street, off_square = outlook.look(origins.ravel(), headings.ravel())
-    shape = origins.shape
-    return Sighting(distance.reshape(shape), is_street.reshape(shape), off_square.reshape(shape))
+    seen = outlook.look(origins.ravel(), headings.ravel())
+    return Sighting._make(values.reshape(origins.shape) for values in seen)
 
 
 def _misfits(beside: Sighting, settings: BlockSettings) -> tuple[Floats, Mask]:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from ...geometry.shapes import Geometry
 from .cuts import SAME_JUNCTION, STUB, Cuts, Junctions, possible_cuts
-from .outlook import ROAD_GAP, Points, as_lines, as_xy, direction
+from .outlook import ROAD_GAP, Points, as_xy, direction
 from .plot import UrbanPlot, divide, overshooting
 from .settings import BlockSettings
 from .square import choose_square, wanted_area
@@ -42,8 +42,9 @@ _AT_BOUNDARY = 0.5
 _OUT_OF_REACH = 0.4
 """If the roads leave this share of the plot idle and no street can leave them square, the plot is
 laid out by itself and joined to them afterwards."""
-_END_SHORT = 0.5
-"""In edge depths. A dead end stops so far from the boundary, which leaves room to turn."""
+_END_SHORT, _TRIED_ENDS = 0.5, 50
+"""In edge depths. A dead end stops so far from the boundary, which leaves room to turn. So many
+places along it are tried."""
 
 
 class Layout:
@@ -105,8 +106,14 @@ class Layout:
                 block, outlook, junctions, self.streets, self.settings, self._square_area, first
             )
             if (best := self._best(cuts, first)) is not None:
-                self._add(cuts, best, first)
-                return divide(block, overshooting(self.streets[-1:]))
+                count, cost = len(self.streets), float(cuts.cost[best])
+                start, bend, end = cuts.start[best], cuts.bend[best], cuts.end[best]
+                self._add(np.array([start, bend]), np.array([not first, cuts.through[best]]), cost)
+                if bend != end:
+                    self._add(np.array([bend, end]), np.array([True, True]), cost)
+                if np.isfinite(cuts.square[best]):
+                    self._square_area, self._square_at = 0.0, complex(cuts.square[best])
+                return divide(block, overshooting(self.streets[count:]))
         return []
 
     def _best(self, cuts: Cuts, first: bool) -> int | None:
@@ -127,16 +134,12 @@ class Layout:
         worthwhile &= plot.has_room_for_junction(cuts.start) | first
         order = np.flatnonzero(worthwhile)
         order = order[np.argsort(cost[order], kind="stable")]
-        shapely.prepare(plot.ground.land)
-        inset = direction(cuts.end - cuts.start)[order] * SAME_JUNCTION
-        lines = as_lines(np.column_stack([cuts.start[order] + inset, cuts.end[order] - inset]))
-        order = order[shapely.covers(plot.ground.land, lines)][:_MOST_TRIED]
-        allowed = (n for n in order.tolist() if plot.allows(cuts.start[n], cuts.end[n]))
-        return next(allowed, None)
+        ways = np.column_stack([cuts.start, cuts.bend, cuts.end])
+        order = order[plot.is_open(ways[order])][:_MOST_TRIED]
+        return next((n for n in order.tolist() if plot.is_gentle(ways[n])), None)
 
-    def _add(self, cuts: Cuts, index: int, first: bool) -> None:
-        street = np.array([cuts.start[index], cuts.end[index]])
-        joined = np.array([not first, cuts.through[index]])
+    def _add(self, street: Points, joined: Mask, cost: float) -> None:
+        """Add a straight piece. ``joined`` tells which of its two ends meet another."""
         self._loose += [(len(self.streets), end) for end in np.flatnonzero(~joined).tolist()]
         points, headings, existing = self._junctions
         for end in np.flatnonzero(joined):
@@ -151,9 +154,7 @@ class Layout:
         self._outlook = self._outlook._replace(streets=np.vstack([self._outlook.streets, street]))
         to_new = _distances(street[:1], street[1:], shapely.get_coordinates(self.plot.samples))
         self._to_street = np.minimum(self._to_street, to_new[0])
-        self._costs.append(float(cuts.cost[index]))
-        if np.isfinite(cuts.square[index]):
-            self._square_area, self._square_at = 0.0, complex(cuts.square[index])
+        self._costs.append(cost)
 
     def _trim(self) -> float:
         """Shorten the streets that run out to the boundary. Returns the length of the dead ends.
@@ -175,10 +176,18 @@ class Layout:
                 self.streets[number, end] = joins[stubs.argmin()]
                 continue
             else:
-                short = min(_END_SHORT * edge, stubs.min() / 2)
+                short = self._room_to_turn(tip, joins[stubs.argmin()])
                 dead_ends += max(stubs.min() - edge, 0.0)
             self.streets[number, end] = tip + short * direction(np.array(root - tip))
         return dead_ends
+
+    def _room_to_turn(self, tip: complex, junction: complex) -> float:
+        """How far a dead end is cut back from the boundary, which it may meet at a slant."""
+        clear, length = _END_SHORT * self.settings.edge_depth, abs(junction - tip)
+        back = np.linspace(0, max(length - clear, length / 2), _TRIED_ENDS)
+        ends = shapely.points(as_xy(tip + back * (junction - tip) / length))
+        roomy = shapely.distance(ends, self.plot.outline.boundary) >= clear
+        return float(back[roomy.argmax() if roomy.any() else -1])
 
 
 def drawn_layouts(

@@ -52,6 +52,8 @@ class Sighting(NamedTuple):
     is_street: Mask
     skew: Floats
     """How far from square it meets it, in degrees."""
+    along: Points
+    """The direction of what it meets."""
 
 
 class Outlook(NamedTuple):
@@ -70,10 +72,12 @@ class Outlook(NamedTuple):
         to_street, street = _first_met(origins, headings, self.streets, leaving=False)
         to_boundary, boundary = _first_met(origins, headings, self.boundary, leaving=True)
         is_street = np.isfinite(to_street) & (to_street <= to_boundary + ROAD_GAP)
+        along = np.where(is_street, street, boundary)
         return Sighting(
             np.where(is_street, to_street, np.where(np.isfinite(to_boundary), to_boundary, 0.0)),
             is_street,
-            skew(headings, np.where(is_street, street, boundary)),
+            skew(headings, along),
+            along,
         )
 
 

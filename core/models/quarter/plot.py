@@ -67,10 +67,22 @@ class UrbanPlot:
     def has_room_for_junction(self, points: Points) -> Mask:
         return ~shapely.contains_xy(self._cramped, points.real, points.imag)
 
-    def allows(self, start: complex, end: complex) -> bool:
-        """Whether a straight street keeps to open land and to the gradient."""
-        inset = _TOLERANCE * direction(np.array(end - start))
-        return self.ground.allows(as_xy(np.array([start + inset, end - inset])))
+    def is_open(self, ways: Points) -> Mask:
+        """Whether streets keep to open land. Each is a row of its start, its bend and its end."""
+        return shapely.covers(self.ground.land, as_lines(_inset(ways)))
+
+    def is_gentle(self, way: Points) -> bool:
+        """Whether one such street can keep the gradient."""
+        points = _inset(way[None])[0]
+        return self.ground.allows(as_xy(points[np.append(True, np.diff(points) != 0)]))
+
+
+def _inset(ways: Points) -> Points:
+    """Less their very ends, which lie on lines that have been simplified."""
+    start, bend, end = ways.T
+    short = end + SAME_JUNCTION * direction(np.where(end == bend, start, bend) - end)
+    late = start + SAME_JUNCTION * direction(bend - start)
+    return np.column_stack([late, np.where(end == bend, short, bend), short])
 
 
 def divide(land: Geometry, lines: Shapes) -> list[Geometry]:

@@ -12,6 +12,7 @@ from ...arrays import Floats
 from ...brief.lines import BriefLine
 from ...geometry.shapes import distances, largest_parts, parts
 from ...streets.classes import StreetClass
+from ...streets.corners import round_corners
 from ...streets.network import Network
 from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
@@ -109,7 +110,17 @@ class Blocks(StreetStage[BlockSettings]):
         old, new = segments.ends[segments.existing], segments.ends[~segments.existing]
         return bool(len(old) and len(new) and not np.intersect1d(old, new).size)
 
+    def _bends(self) -> list[int]:
+        graph = self.network.graph
+        joints = (node for node, degree in graph.degree if degree == 2)
+        return [
+            node
+            for node in joints
+            if self.outline.contains(shapely.points(graph.nodes[node]["xyz"]))
+        ]
+
     def finish(self) -> None:
+        round_corners(self.network, sorted(self._bends()))
         super().finish()
         plan, place = self.plan, shapely.from_wkt(self.square_wkt)
         if not place.is_empty:

@@ -12,6 +12,7 @@ from shapely import affinity
 from terracell.core.site.site import Feature, Site
 from terracell.core.site.terrain import Terrain
 from terracell.core.site.town import in_town
+from terracell.core.streets.lines import curvatures
 from terracell.meshes.cells.kinds import make_cells
 
 PLOTS = {
@@ -141,3 +142,13 @@ def test_a_slope_too_steep_for_straight_streets_says_what_to_do():
     result = divided(site.boundary, site=site)
     assert (result.plan.segments.gradients <= 12).all()
     assert any("terraces" in text for text in result.warnings)
+
+
+def test_a_street_bends_easily_to_meet_a_slanting_road_square():
+    wedge = shapely.Polygon([(0, 0), (330, 0), (330, 60), (0, 230)])
+    plan = divided(wedge, roads(wedge.buffer(5, join_style="mitre").exterior.coords)).plan
+    check_streets(plan)
+    assert sharpest_junction(plan) > 74
+    streets = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(new_lines(plan))))
+    points = [shapely.get_coordinates(shapely.segmentize(line, 4)) for line in streets]
+    assert 0.002 < max(np.abs(curvatures(line)).max() for line in points) < 1 / 12
