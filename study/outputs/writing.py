@@ -81,7 +81,8 @@ def is_output_name(name: str) -> bool:
 def _run_folder(
     folder: Path, settings: ExportSettings, inputs: Iterable[str | Path]
 ) -> OutputFolder:
-    certain, possible = [], []
+    certain: list[str] = []
+    possible: list[str] = []
     for output in outputs():
         try:
             if output.wanted(cast(Result, None), settings):
