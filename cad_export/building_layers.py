@@ -18,7 +18,7 @@ _TILES, _TILE_SHARE = np.array([120, 78, 66]), 0.55
 """A roof's colour is its use's, this share of the way to that of clay tiles."""
 
 
-def plot_numbers(plots: Ints) -> np.ndarray:
+def _plot_numbers(plots: Ints) -> np.ndarray:
     """As the files give them: from 1, and empty for none."""
     return np.where(plots == NO_PLOT, "", (plots + 1).astype(object))
 
@@ -35,7 +35,7 @@ def massing_layers(plan: Plan, massing: Massing) -> Iterator[Layer]:
             "floor_area_m2": massing.floor_areas[rows].round(6),
             "building": buildings.numbers[building],
             "type": buildings.type[building],
-            "plot": plot_numbers(buildings.plot[building]),
+            "plot": _plot_numbers(buildings.plot[building]),
         }
         levels = (massing.bottom[rows], massing.floor[rows], massing.top[rows])
         yield Layer(

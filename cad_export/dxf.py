@@ -39,6 +39,8 @@ def write_dxf(scene: Scene, path: Path, polyfaces: bool = False) -> None:
     colours |= {("Footprint", *p[1:]): colours[p] for p in colours if p[0] == "Massing" and p[1:]}
     names = dxf_names(colours)
     drawing = _empty_drawing(scene, {names[key]: colour for key, colour in colours.items()})
+    for path_of_layer in scene.hidden:
+        drawing.layers.get(names[path_of_layer]).off()
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as body:
         owner = drawing.modelspace().block_record_handle
         entities = Entities(body, owner, _FIRST_HANDLE, scene.placement, polyfaces)

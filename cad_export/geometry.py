@@ -162,3 +162,5 @@ class Layer:
     path: tuple[str, ...]
     colour: Colour
     content: Content
+    shown: bool = True
+    """Whether it is switched on when the file is opened."""

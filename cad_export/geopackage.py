@@ -14,7 +14,6 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core.scheme.buildings import Buildings
 from ..core.scheme.plan import Plan
-from ..core.scheme.plots import NO_PLOT
 from ..core.settings.words import distinct
 from ..core.site.context import Context
 from .coordinates import FileCoordinates
@@ -31,6 +30,7 @@ def write_geopackage(plan: Plan, export: Export, path: Path) -> None:
     }
     others = {
         "streets": street_table(plan.segments),
+        "paths": street_table(plan.paths),
         "features": _features(plan),
         "existing_buildings": _existing(plan.site.context),
     }
@@ -57,7 +57,6 @@ def _buildings(plan: Plan, buildings: Buildings) -> ShapeTable:
     columns = {
         "building": buildings.numbers,
         **{name: values for name, values in table.columns.items() if name != "id"},
-        "plot": np.ma.masked_equal(buildings.plot, NO_PLOT) + 1,
         "lowest_storey": buildings.level,
         "base_z_m": buildings.bottom,
         "top_z_m": buildings.top,

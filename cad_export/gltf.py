@@ -43,7 +43,7 @@ def write_glb(scene: Scene, local: FileCoordinates, path: Path) -> None:
     document = {
         "asset": asset | ({"copyright": "; ".join(scene.credits)} if scene.credits else {}),
         "scene": 0,
-        "scenes": [{"name": scene.title, "nodes": list(range(len(scene.layers)))}],
+        "scenes": _scenes(scene),
         "buffers": [{"byteLength": len(data)}],
         **tables,
     }
@@ -54,6 +54,15 @@ def write_glb(scene: Scene, local: FileCoordinates, path: Path) -> None:
         file.write(struct.pack("<I4s", len(text), b"JSON") + text)
         file.write(struct.pack("<I4s", len(data), b"BIN\0"))
         file.write(data)
+
+
+def _scenes(scene: Scene) -> list[dict[str, Any]]:
+    """glTF cannot switch a layer off, so such layers stand in a second scene."""
+    nodes = {
+        name: [n for n, layer in enumerate(scene.layers) if layer.shown == shown]
+        for name, shown in ((scene.title, True), ("Layers that are off", False))
+    }
+    return [{"name": name, "nodes": own} for name, own in nodes.items() if own]
 
 
 def _primitive(content: Content) -> tuple[int, Floats, Ints]:

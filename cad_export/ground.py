@@ -8,7 +8,6 @@ import shapely
 from ..core.arrays import Floats, Mask, Shapes
 from ..core.geometry.contacts import weld
 from ..core.geometry.shapes import Geometry, parts, sides
-from ..core.site.site import Site
 from ..core.site.terrain import Terrain
 from .geometry import Columns, Mesh, Polylines
 
@@ -18,14 +17,13 @@ _SAMPLES = (
 """Where a triangle is compared with the ground, as weights of its corners."""
 
 
-def thinned(site: Site, most_posts: int) -> Terrain:
-    """The terrain around the site, reduced to about ``most_posts`` grid points inside it."""
-    terrain = site.terrain
-    low, high = np.reshape(site.boundary.bounds, (2, 2))
+def thinned(terrain: Terrain, outline: Geometry, most_posts: int) -> Terrain:
+    """The terrain around an outline, reduced to about ``most_posts`` grid points inside it."""
+    low, high = np.reshape(outline.bounds, (2, 2))
     if terrain.is_flat:
-        return Terrain.flat(site.boundary, float(terrain.heights[0, 0]))
+        return Terrain.flat(outline, float(terrain.heights[0, 0]))
     # A long, thin or scattered site is bounded by its box as well.
-    area = max(site.boundary.area, float(np.prod(high - low)) / 16)
+    area = max(outline.area, float(np.prod(high - low)) / 16)
     step = np.ceil(np.sqrt(area / np.prod(terrain.spacing) / most_posts))
     spacing = step * np.array(terrain.spacing)
     origin = terrain.origin + np.floor((low - terrain.origin) / spacing) * spacing
@@ -35,7 +33,7 @@ def thinned(site: Site, most_posts: int) -> Terrain:
     last = [axis[-1] for axis in terrain.axes]
     edge = np.clip(posts, np.minimum(low, terrain.origin), np.maximum(high, last))
     heights = 2 * terrain.height(edge) - terrain.height(2 * edge - posts)
-    return Terrain(heights, tuple(origin), tuple(spacing), site.boundary)
+    return Terrain(heights, tuple(origin), tuple(spacing), outline)
 
 
 def surface(area: Geometry, terrain: Terrain, lift: float = 0.0) -> Mesh:

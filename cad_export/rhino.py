@@ -93,7 +93,7 @@ def _add_layers(model: Any, scene: Scene) -> dict[tuple[str, ...], int]:
     colours = scene.colours
     for path, name in rhino_names(colours).items():
         layer, material = rhino3dm.Layer(), rhino3dm.Material()
-        layer.Name = name
+        layer.Name, layer.Visible = name, path not in scene.hidden
         layer.Color = material.DiffuseColor = (*colours.get(path, _GREY), 255)
         if path in colours:
             material.Name = f"{name} {len(indices)}"

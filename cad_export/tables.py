@@ -13,11 +13,12 @@ import shapely
 from ..core.arrays import Shapes
 from ..core.scheme.buildings import Buildings
 from ..core.scheme.massing import Massing
+from ..core.scheme.paths import NO_NODE
 from ..core.scheme.plan import Plan
+from ..core.scheme.plots import NO_PLOT
 from ..core.scheme.segments import Segments
 from ..core.settings.values import guarded
 from ..core.settings.words import distinct
-from .building_layers import plot_numbers
 from .coordinates import FileCoordinates
 from .geometry import Columns
 
@@ -26,7 +27,7 @@ _ROWS_AT_ONCE = 20_000
 
 @dataclass(frozen=True, eq=False)
 class ShapeTable:
-    """Shapes are in metres."""
+    """Shapes are in metres. A masked value is left empty."""
 
     columns: Columns
     shapes: Shapes
@@ -59,7 +60,7 @@ def building_table(plan: Plan, buildings: Buildings) -> ShapeTable:
         "id": buildings.numbers,
         "use": np.array(plan.uses.names, dtype=object)[buildings.use],
         "type": buildings.type,
-        "plot": plot_numbers(buildings.plot),
+        "plot": np.ma.masked_equal(buildings.plot, NO_PLOT) + 1,
         "storeys": buildings.storeys,
         "footprint_m2": shapely.area(buildings.footprints),
         "floor_area_m2": buildings.floor_areas,
@@ -71,10 +72,11 @@ def building_table(plan: Plan, buildings: Buildings) -> ShapeTable:
 
 
 def street_table(segments: Segments) -> ShapeTable:
-    """Of streets, or of footpaths."""
+    """Of streets, or of footpaths, which end between the nodes."""
+    ends = np.ma.masked_equal(segments.ends, NO_NODE)
     columns = {
-        "from": segments.ends[:, 0],
-        "to": segments.ends[:, 1],
+        "from": ends[:, 0],
+        "to": ends[:, 1],
         "length_m": segments.lengths,
         "gradient_pct": segments.gradients,
         "width_m": segments.widths,

@@ -54,7 +54,7 @@ _SMALLEST_SITE = 25.0
 
 
 def _shown(terrain: Terrain) -> Mesh:
-    return surface(terrain.outline, thinned(Site(terrain, terrain.outline), _SHOWN_POSTS))
+    return surface(terrain.outline, thinned(terrain, terrain.outline, _SHOWN_POSTS))
 
 
 def terrain(canvas: Canvas, ground: Drawn, within: Drawn | None) -> dict[str, Any]:

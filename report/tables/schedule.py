@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from ...core.measures.earthworks import earthworks
 from ...core.run.result import Result
 from ...core.scheme.buildings import Buildings
 from ...core.scheme.cell_buildings import CELL_TYPE
@@ -77,6 +78,16 @@ def _site_figures(result: Result, buildings: Buildings) -> list[Figure]:
             Figure("New streets (m)", float(segments.lengths[new].sum()), WHOLE),
             Figure("Steepest new street", float(segments.gradients[new].max()) / 100, SHARE),
         ]
+    if len(paths := result.plan.paths):
+        figures.append(Figure("Footpaths and steps (m)", float(paths.lengths.sum()), WHOLE))
+    if result.plan.finished_ground is not None and not result.plan.site.terrain.is_flat:
+        moved = earthworks(result.plan).figures()
+        names = {
+            "cut_m3": "Cut (m³)",
+            "fill_m3": "Fill (m³)",
+            "retaining_wall_m": "Retaining walls (m)",
+        }
+        figures += [Figure(name, moved[key], WHOLE) for key, name in names.items()]
     return figures
 
 

@@ -25,6 +25,10 @@ def _streets(result: Result, settings: ExportSettings, path: Path) -> None:
     write_csv(street_table(result.plan.segments), FileCoordinates.of(result.plan.site), path)
 
 
+def _paths(result: Result, settings: ExportSettings, path: Path) -> None:
+    write_csv(street_table(result.plan.paths), FileCoordinates.of(result.plan.site), path)
+
+
 def _schedule(result: Result, settings: ExportSettings, path: Path) -> None:
     from ...report.tables.schedule import write_schedule
 
@@ -40,6 +44,12 @@ OUTPUTS = (
     Output("buildings.csv", "A row for each building: use, type, plot and figures.", _buildings),
     Output(
         "streets.csv", "Where there are streets, a row for each segment.", _streets, _has_streets
+    ),
+    Output(
+        "paths.csv",
+        "Where there are footpaths or steps, a row for each.",
+        _paths,
+        lambda result, settings: len(result.plan.paths) > 0,
     ),
     Output("schedule.xlsx", "Areas by use, storey and building, for a client.", _schedule),
 )

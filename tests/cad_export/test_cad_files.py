@@ -193,7 +193,7 @@ def test_everything_has_a_layer_of_its_own_in_its_colour(tmp_path):
         row["id"] for row in files.rows()
     ]
     areas = {"Terrain": 1500, "Open space::garden": 300, "Features::High Street": 100}
-    for name, area in {**areas, "Streets::Surfaces": 40 * 4 + 12}.items():
+    for name, area in {**areas, "Streets::Surfaces": 40 * 4}.items():
         assert ex.plan_area(*ex.rhino_mesh(files.objects(name)[-1].Geometry)) == pytest.approx(area)
         assert ex.plan_area(*ex.dxf_mesh(files.entities(layers[name])[-1])) == pytest.approx(area)
     line = ex.curve_points(files.objects("Streets::Centre lines")[0].Geometry)

@@ -6,7 +6,7 @@ import shapely
 from helpers import exported as ex
 from helpers.grounds import site_of
 
-from terracell.cad_export import scene
+from terracell.cad_export import ground_layers, scene
 from terracell.cad_export.ground import draped_mesh, surface, thinned
 from terracell.cad_export.long_lines import long_lines
 from terracell.meshes.cells.kinds import make_cells
@@ -23,7 +23,7 @@ def rough(x, y):
 @pytest.mark.parametrize("ground", ["flat", "cone"])
 def test_the_terrain_covers_the_site_and_no_more(ground, boundary):
     site = site_of(ground, boundary=boundary)
-    mesh = surface(boundary, thinned(site, 40_000))
+    mesh = surface(boundary, thinned(site.terrain, site.boundary, 40_000))
     assert ex.plan_area(mesh.vertices, mesh.corners()) == pytest.approx(boundary.area)
     assert shapely.distance(boundary, shapely.points(mesh.vertices[:, :2])).max() < 1e-6
     assert mesh.vertices[:, 2] == pytest.approx(site.terrain.height(mesh.vertices), abs=1e-3)
@@ -31,7 +31,7 @@ def test_the_terrain_covers_the_site_and_no_more(ground, boundary):
 
 def test_a_fine_grid_is_thinned_and_keeps_its_slope_to_the_edge():
     site = site_of("plane", spacing=0.25)
-    mesh = surface(site.boundary, thinned(site, 2_000))
+    mesh = surface(site.boundary, thinned(site.terrain, site.boundary, 2_000))
     assert len(mesh.vertices) == pytest.approx(2_000, rel=0.2)
     assert mesh.vertices[:, 2] == pytest.approx(site.terrain.height(mesh.vertices), abs=1e-6)
 
@@ -66,7 +66,7 @@ def test_long_lines_hold_every_edge_of_the_cells_once(kind):
 
 
 def test_very_many_cells_are_drawn_as_long_lines(monkeypatch):
-    monkeypatch.setattr(scene, "MOST_OUTLINES", 99)
+    monkeypatch.setattr(ground_layers, "MOST_OUTLINES", 99)
     plan = ex.drawn(*["." * 10] * 10)
     layers = scene.Scene.of(plan, plan.massing).layers
     (cells,) = (layer.content for layer in layers if layer.path == ("Cells",))

@@ -1,0 +1,87 @@
+"""Meshes of the finished ground, and of what lies on it."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..core.arrays import Floats, Shapes
+from ..core.geometry.contacts import weld
+from ..core.geometry.facets import plan_areas
+from ..core.geometry.shapes import parts
+from ..core.geometry.triangles import flat
+from ..core.scheme.finished_ground import FinishedGround
+from .geometry import Mesh
+
+_SAME_LEVEL = 1e-4
+"""Two corners at one place whose levels are nearer than this, in metres, are one vertex."""
+_SLIVER = 1e-8
+"""In m². Rhino calls a mesh invalid if a face has no area."""
+
+
+def new_ground(ground: FinishedGround) -> Mesh:
+    """With the upright faces at kerbs and buildings, but not the retaining walls."""
+    return mesh_of(np.concatenate([ground.vertices[ground.faces], _halves(ground.steps)]))
+
+
+def old_ground(ground: FinishedGround) -> Mesh:
+    """The terrain on the same triangles, so that the volume between the two is the cut and fill."""
+    points, index = weld(ground.vertices[:, :2])
+    levels = np.zeros(len(points))
+    levels[index] = ground.old_levels
+    return mesh_of(np.column_stack([points, levels])[index[ground.faces]])
+
+
+def retaining_walls(ground: FinishedGround) -> Mesh:
+    return mesh_of(_halves(ground.walls))
+
+
+def _halves(quads: Floats) -> Floats:
+    return quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+
+
+def mesh_of(corners: Floats, lift: float = 0.0) -> Mesh:
+    """From triangles in shape (n, 3, 3), without those that have no area."""
+    if not len(corners):
+        return Mesh(np.zeros((0, 3)), np.zeros((0, 4), dtype=np.int64))
+    points = corners.reshape(-1, 3)
+    place = weld(points[:, :2])[1]
+    keys = place + 1j * np.rint(points[:, 2] / _SAME_LEVEL)
+    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+    faces, vertices = index.reshape(-1, 3), points[first]
+    one, two, three = vertices[faces].swapaxes(0, 1)
+    faces = faces[np.linalg.norm(np.cross(two - one, three - one), axis=1) > _SLIVER]
+    used, faces = np.unique(faces, return_inverse=True)
+    return Mesh.of_triangles(vertices[used] + np.array([0, 0, lift]), faces.reshape(-1, 3))
+
+
+class Overlay:
+    """Lays areas on a finished ground, cut along its own edges so that they lie close on it."""
+
+    def __init__(self, ground: FinishedGround) -> None:
+        self._corners = ground.vertices[ground.faces]
+        self._faces = shapely.polygons(self._corners[..., :2])
+        self._tree = shapely.STRtree(self._faces)
+
+    def mesh(self, areas: Shapes, lift: float) -> Mesh:
+        """``areas`` are polygons that do not overlap."""
+        areas = parts(areas, 2)
+        area, face = self._tree.query(areas, "intersects")
+        shapely.prepare(areas)
+        whole = shapely.covers(areas[area], self._faces[face])
+        cuts = shapely.intersection(areas[area[~whole]], self._faces[face[~whole]])
+        pieces, cut = shapely.get_parts(cuts, return_index=True)
+        real = shapely.area(pieces) > _SLIVER
+        rim = flat(pieces[real])
+        under = self._corners[face[~whole][cut[real]][rim.face_owner]]
+        corners = _on_planes(rim.vertices[rim.faces], under)
+        return mesh_of(np.concatenate([self._corners[face[whole]], corners]), lift)
+
+
+def _on_planes(corners: Floats, under: Floats) -> Floats:
+    """Triangles in plan, each lifted onto a triangle that holds it."""
+    normal = np.cross(under[:, 1] - under[:, 0], under[:, 2] - under[:, 0])
+    slope = -normal[:, :2] / (2 * plan_areas(under))[:, None]
+    levels = under[:, :1, 2] + np.einsum("ijk,ik->ij", corners - under[:, :1, :2], slope)
+    lowest, highest = under[..., 2].min(axis=1), under[..., 2].max(axis=1)
+    return np.dstack([corners, levels.clip(lowest[:, None], highest[:, None])])
