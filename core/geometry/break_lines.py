@@ -10,6 +10,8 @@ from ..arrays import Floats, Ints, as_vectors
 
 _IN_LINE = 1e-7
 """A point nearer than this to a line, in metres, lies on it."""
+_QHULL = "Qbb Qc Qz Q12 Q5"
+"""SciPy's usual options, less a last check of the hull that changes no triangle."""
 _FRAME = np.array([[-1.1, -1.0], [2.0, -1.2], [2.3, 2.0], [-1.0, 2.1]])
 """Four points far round the others, in spans. Points in line on the hull would give flat faces."""
 
@@ -28,7 +30,7 @@ def triangulate(points: Floats, lines: Ints) -> Ints:
 
     low, span = points.min(axis=0), np.ptp(points, axis=0).max()
     framed = np.concatenate([points - low, _FRAME * span]) - span / 2
-    faces = Delaunay(framed).simplices.astype(np.int64)
+    faces = Delaunay(framed, qhull_options=_QHULL).simplices.astype(np.int64)
     edges = np.sort(edge_keys(faces, np.roll(faces, -1, axis=1), len(framed)), axis=None)
     wanted = edge_keys(lines[:, 0], lines[:, 1], len(framed))
     found = edges[np.searchsorted(edges, wanted).clip(max=len(edges) - 1)] == wanted

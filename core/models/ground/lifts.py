@@ -10,9 +10,10 @@ import shapely
 from ...arrays import Floats
 from ...brief.lines import BriefLine
 from ...brief.survey import Survey
+from ...geometry.facets import plan_areas
 from ...measures.sampling import Spots
 from ...scheme.finished_ground import PLATFORM_LIFT, Grading, raised
-from ...scheme.grading.works import Platforms
+from ...scheme.grading.works import Platforms, surface
 from ...scheme.plan import Plan
 
 _ON_STREET = 15.0
@@ -88,14 +89,27 @@ class Lifts:
         """With each platform as near as may be to ``offset`` m above its level of least earth."""
         return np.clip(self.best + offset, self.low, self.high)
 
-    def offset_taking(self, earth: float, offset: float) -> float:
-        """The offset at which the platforms hold about so many m³ more than at another."""
-        wanted = self.areas @ self.at(offset) + earth
+    def fill(self, offset: float) -> float:
+        """About how many m³ more the platforms fill than they cut."""
+        return float(self.areas @ (self.at(offset) - self.best))
+
+    def offset_for(self, fill: float) -> float:
+        """The offset that comes nearest to a :meth:`fill`."""
         low, high = (self.low - self.best).min(initial=0), (self.high - self.best).max(initial=0)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.areas @ self.at(middle) < wanted else (low, middle)
+            low, high = (middle, high) if self.fill(middle) < fill else (low, middle)
         return float(low)
+
+    @property
+    def surplus(self) -> float:
+        """About how many m³ more the new streets cut than they fill, without their banks."""
+        paving, terrain = self.plan.paving, self.plan.site.terrain
+        if self.plan.segments.existing.all():
+            return 0.0
+        corners = surface(paving.carriageways, paving.pavements).corners
+        middles = corners.mean(axis=1)
+        return float(plan_areas(corners) @ (terrain.height(middles) - middles[:, 2]))
 
     def applied(self, offset: float, grading: Grading) -> Plan:
         """A copy of the plan with its buildings moved, and its ground to be made in this way."""

@@ -96,14 +96,14 @@ class GroundWorks(Stage[GroundSettings]):
 
     def _balanced(self, lifts: Lifts, grading: Grading) -> tuple[Plan, float]:
         """A design, and how far its platforms are set above their levels of least earth."""
-        offset = 0.0
+        offset = lifts.offset_for(lifts.surplus) if self.settings.balance else 0.0
         design = lifts.applied(offset, grading)
         for _ in range(_BALANCE_TRIES * self.settings.balance):
             works = earthworks(design)
             cut, fill = works.cut.sum(), works.fill.sum()
             if abs(cut - fill) <= _BALANCED * (cut + fill):
                 break
-            further = lifts.offset_taking(cut - fill, offset)
+            further = lifts.offset_for(lifts.fill(offset) + cut - fill)
             if np.allclose(lifts.at(further), lifts.at(offset), atol=0.01):
                 break
             offset, design = further, lifts.applied(further, grading)

@@ -14,10 +14,12 @@ from ..finished_ground import LOWEST_WALL, FinishedGround, Grading
 from .banks import free_levels
 from .outline import OUTSIDE, BreakLines, designed_levels, find_edges
 from .spots import inner_points
-from .works import FREE, JOIN, KEPT, PLATFORM, STREET, Regions, Works
+from .works import FREE, JOIN, KEPT, PLATFORM, PRECISION, STREET, Regions, Works
 
 _SAME_LEVEL = 1e-4
 """In metres."""
+_ALONG_EDGES = np.array([np.roll([n, 4 - n, 0], by) for n in range(4) for by in range(3)]) / 4
+"""Points round a triangle, as weights of its corners."""
 
 
 def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGround:
@@ -112,14 +114,19 @@ def _keep_under(surface: Facets, points: Floats, levels: Floats, faces: Ints) ->
     """Lower the ground wherever its flat faces would rise through a curved surface."""
     if not len(faces):
         return
-    ground = np.column_stack([points, levels])[faces]
-    theirs = np.concatenate([surface.corners.reshape(-1, 3), surface.corners.mean(axis=1)])
+    ground, excess = np.column_stack([points, levels])[faces], np.zeros(len(faces))
+    theirs = surface.corners.reshape(-1, 3)
     theirs = theirs[np.unique(theirs @ np.array([1, 1j, 1e-3]), return_index=True)[1]]
     point, face, found = Facets(ground).over(theirs)
-    excess = np.zeros(len(faces))
     np.maximum.at(excess, face, found - theirs[point, 2])
     middles = ground.mean(axis=1)
-    excess = np.fmax(excess, middles[:, 2] - surface.height(middles, lowest=True))
+    above = middles[:, 2] - surface.height(middles, lowest=True)
+    # Where the two differ at all, they differ most where their edges cross.
+    doubtful = np.flatnonzero((np.abs(above) > PRECISION) | (excess > PRECISION))
+    samples = (_ALONG_EDGES @ ground[doubtful]).reshape(-1, 3)
+    along = samples[:, 2] - surface.height(samples, lowest=True)
+    np.fmax.at(excess, doubtful.repeat(len(_ALONG_EDGES)), along)
+    excess = np.fmax(excess, above)
     drop = np.zeros(len(levels))
     np.maximum.at(drop, faces.ravel(), excess.repeat(3))
     levels -= drop

@@ -18,12 +18,14 @@ _NARROWEST_BANK, _CLEAR_OF_LINES, _ROOM_AT_TOE = 0.3, 0.15, 1.0
 _BANK_SAMPLES = 8
 _SHARP_CORNER = np.radians(40)
 """A bank goes round a sharper corner as a fan."""
-_FINEST_POSTS, _MOST_POSTS, _MOST_TRIED = 2.0, 12_000, 150_000
+_FINEST_POSTS, _MOST_POSTS, _MOST_TRIED = 2.0, 8000, 150_000
 """The least spacing in metres of the old ground's points, the most that are kept, and the most
 from which they are chosen."""
-_TOLERANCE = 0.03
+_TOLERANCE = 0.05
 """A post is left out if the coarser ones round it give its level to within this, in metres."""
 _COARSENINGS = 3
+_TWIST_REACH = 2.5
+"""In metres: about half the width of a street."""
 
 
 def inner_points(
@@ -49,11 +51,23 @@ def inner_points(
         # A post in a bank would dent it.
         distance, foot = cKDTree(as_points(feet)).query(posts)
         posts = posts[distance > np.hypot(widths[foot] + 1, LONGEST_SIDE / 2)]
-    points = np.concatenate([toes, posts])
+    posts = posts[~shapely.contains_xy(works.paving.new_outline, *posts.T)]
+    points = np.concatenate([toes, _twists(works), posts])
     points = points[shapely.contains_xy(site.boundary, *points.T)]
     near = shapely.STRtree(shapely.points(points)).query(edges, "dwithin", _CLEAR_OF_LINES)[1]
     points = np.delete(points, near, axis=0)
     return points[_spaced(points, _NARROWEST_BANK)]
+
+
+def _twists(works: Works) -> Floats:
+    """The paving's own vertices where it is not flat, as at junctions on a slope."""
+    paving = works.paving
+    if works.are_level or not len(vertices := paving.carriageways.vertices):
+        return np.zeros((0, 2))
+    round_it = as_vectors(vertices)[:, None] + _TWIST_REACH * np.exp(2j * np.pi * np.arange(6) / 6)
+    levels = paving.level(as_points(round_it.ravel())).reshape(-1, 2, 3)
+    bulge = np.abs(levels.mean(axis=1) - vertices[:, 2:]).max(axis=1)
+    return vertices[bulge > _LEAST_STEP, :2]
 
 
 def _spaced(points: Floats, least: float) -> Mask:
