@@ -26,7 +26,9 @@ class Stops:
         pitch = (lengths / counts.clip(1))[self.segment]
         lines, along = segments.lines[self.segment], (place + 0.5) * pitch
         behind, here, ahead = (
-            shapely.get_coordinates(shapely.line_interpolate_point(lines, along + by), True)
+            shapely.get_coordinates(
+                shapely.line_interpolate_point(lines, along + by), include_z=True
+            )
             for by in (-pitch / 10, 0, pitch / 10)
         )
         self.points: Floats = here

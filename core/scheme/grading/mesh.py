@@ -18,8 +18,12 @@ from .works import FREE, JOIN, KEPT, PLATFORM, PRECISION, STREET, Regions, Works
 
 _SAME_LEVEL = 1e-4
 """In metres."""
+_FRONT = 2.0
+"""The front of a building is at least so many metres nearer the street than its middle."""
 _ALONG_EDGES = np.array([np.roll([n, 4 - n, 0], by) for n in range(4) for by in range(3)]) / 4
 """Points round a triangle, as weights of its corners."""
+_BETWEEN_SAMPLES = 0.005
+"""A face may rise so much more between those points, in metres."""
 
 
 def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGround:
@@ -85,7 +89,7 @@ def _beside(works: Works, regions: Regions, lines: BreakLines, banked: Ints) -> 
         streets = np.isin(regions.kind[lines.region], (STREET, JOIN, KEPT))
         tree = cKDTree(lines.points[lines.ends[streets, 0]])
         middles = shapely.get_coordinates(shapely.centroid(platforms.outlines[row]))
-        in_front = tree.query(points[built])[0] < tree.query(middles)[0] / 2
+        in_front = tree.query(points[built])[0] < tree.query(middles)[0] - _FRONT
         old = np.where(in_front, np.inf, works.site.terrain.height(points[built]))
         levels[built] = np.clip(old, platforms.floor[row], platforms.entrance[row])
     return levels.reshape(-1, 2)
@@ -127,6 +131,7 @@ def _keep_under(surface: Facets, points: Floats, levels: Floats, faces: Ints) ->
     along = samples[:, 2] - surface.height(samples, lowest=True)
     np.fmax.at(excess, doubtful.repeat(len(_ALONG_EDGES)), along)
     excess = np.fmax(excess, above)
+    excess[doubtful] += _BETWEEN_SAMPLES
     drop = np.zeros(len(levels))
     np.maximum.at(drop, faces.ravel(), excess.repeat(3))
     levels -= drop
