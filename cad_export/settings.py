@@ -38,6 +38,23 @@ class ExportSettings:
         "", "Extra plans, one for each condition or measure listed, such as: slope, frame settled."
     )
     animation: bool = setting(False, "Also write animation.gif, the plan as it grows.")
+    title: str = setting(
+        "",
+        "Of the pictures, the report and the schedule. Empty for the study's own name.",
+        added_later=True,
+    )
+    section: str = setting(
+        "",
+        "The line of section.png: points such as 10, 20; 150, 80, or the name of a feature. "
+        "Empty for a line across the streets and down the slope.",
+        added_later=True,
+    )
+    street_view: str = setting(
+        "",
+        "For street.png, a view at eye level: yes, or where you stand and what you look at, "
+        "such as 10, 20; 150, 80.",
+        added_later=True,
+    )
 
     def __post_init__(self) -> None:
         if self.geopackage and find_spec("pyogrio") is None:

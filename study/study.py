@@ -13,6 +13,7 @@ from ..core.errors import placed
 from ..core.progress import Progress, silent
 from ..core.run.result import Result
 from ..core.run.simulation import Simulation
+from ..report.graphics.places import line_of, sight_of
 from ..report.graphics.views import check_views
 from .outputs.writing import check_folder, write_outputs
 from .paths import file_stamps, study_folder, study_title, workbook_path
@@ -41,7 +42,7 @@ class Study:
 
     @property
     def title(self) -> str:
-        return study_title(self.path)
+        return self.workbook.export.title or study_title(self.path)
 
     def site_files(self) -> list[Path]:
         return site_files(self.folder, self.workbook.site, self.workbook.features)
@@ -100,6 +101,11 @@ def started(book: Workbook, ground: LoadedSite) -> Simulation:
     simulation = Simulation(ground.site, ground.cells, book.rules, book.stages, book.site.seed)
     with placed(book.places.get("colour by", "")):
         check_views(book.export.colour_by, simulation)
+    if book.export.section:
+        with placed(book.places.get("section", "")):
+            line_of(book.export.section, ground.site)
+    with placed(book.places.get("street view", "")):
+        sight_of(book.export.street_view, ground.site)
     for line in book.rules.of(BriefLine):
         line.ground(simulation.start)  # a faulty zone is reported now, not after the run
     return simulation

@@ -17,7 +17,7 @@ ORDER = {
     "meshes": "terrain cells",
     "readers": "tables formats georeference layers ground town",
     "cad_export": "",
-    "report": "graphics plan massing tables options web",
+    "report": "graphics plan massing section tables options web",
     "study": "site workbook examples outputs saving study options live",
     "grasshopper": "",
     "cli": "",

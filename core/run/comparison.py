@@ -26,6 +26,8 @@ class Outcome:
     uses: Mapping[str, str]
     """Each use's colour, by its name."""
     warnings: Sequence[str] = ()
+    credits: Sequence[str] = ()
+    """For the data of the site, which its picture shows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,10 @@ class Comparison:
     @cached_property
     def ran(self) -> list[tuple[Option, Outcome]]:
         return [(option, option.outcome) for option in self.options if option.outcome]
+
+    @property
+    def credits(self) -> list[str]:
+        return list(dict.fromkeys(line for _, outcome in self.ran for line in outcome.credits))
 
     @cached_property
     def measures(self) -> list[str]:

@@ -2,53 +2,72 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import shapely
 
 from ...core.run.result import Result
 from ...core.scheme.plan import Plan
 from ...core.site.site import Site
-from . import palette
+from . import figures, palette
 from .colouring import Colouring
+from .figures import about, floor_texts, land_texts
 from .palette import BOUNDARY_DASHES, VEGETATION_TINT, ZONE_DASHES, outline_colours
-from .poster import KeyEntry, area_text
+from .poster import KeyEntry
 
-HECTARES_FROM = 50_000
-"""In m². The areas of a larger site are given in hectares."""
+HECTARES_FROM = figures.HECTARES_FROM
+BOUNDARY = KeyEntry("boundary", palette.BOUNDARY, mark="line", dashes=BOUNDARY_DASHES)
 
 
 def headline(result: Result) -> list[tuple[str, str]]:
     areas = result.areas
-    site = areas["site_area_m2"]
-    return [
-        ("site", area_text(site, site >= HECTARES_FROM)),
-        ("floor area", area_text(areas["floor_area_m2"], False)),
+    shown = [
+        ("site", land_texts([areas["site_area_m2"]])[0]),
+        ("floor area", floor_texts([areas["floor_area_m2"]])[0]),
         ("floor area ratio", f"{areas['far']:.2f}"),
         ("coverage", f"{areas['coverage']:.0%}"),
     ]
+    if result.plan.buildings is not None and areas["dwellings"]:
+        shown += [(name, f"{areas[name]:,.0f}") for name in ("buildings", "dwellings")]
+    return shown
 
 
-def class_entries(plan: Plan, colouring: Colouring, by_use: bool) -> list[KeyEntry]:
-    """Each use or word, and the lack of one, with the land that it takes."""
+def use_entries(result: Result) -> list[KeyEntry]:
+    """Each use, and the lack of one, with the land that it takes. They add up to the site."""
+    uses, areas = result.plan.uses, result.areas
+    land = [areas["uses"][use.name]["area_m2"] for use in uses]
+    marks = np.where(uses.built, "building", "area")
+    entries = [KeyEntry(use.name, use.colour, mark=mark) for use, mark in zip(uses, marks)]
+    return _with_land(entries, land, KeyEntry("no use", palette.GROUND), areas["site_area_m2"])
+
+
+def class_entries(plan: Plan, colouring: Colouring) -> list[KeyEntry]:
+    """Each word, and the lack of a value, with the land of its cells."""
     areas = np.bincount(colouring.classes + 1, plan.cells.areas, len(colouring.colours))
-    hectares = bool(areas.sum() >= HECTARES_FROM)
-    marks = np.where(plan.uses.built, "building", "area") if by_use else ["area"] * len(areas)
-    entries = [
-        KeyEntry(word, colour, area_text(area, hectares), mark)
-        for word, colour, area, mark in zip(colouring.words, colouring.colours, areas[1:], marks)
-    ]
-    if areas[0]:
-        name = "no use" if by_use else "no value"
-        entries.append(KeyEntry(name, colouring.colours[-1], area_text(areas[0], hectares)))
-    return entries
+    lacking = KeyEntry("no value", colouring.colours[-1])
+    if colouring.span:
+        return _with_land([lacking], areas[1:].sum(keepdims=True), lacking, areas.sum())[1:]
+    entries = list(map(KeyEntry, colouring.words, colouring.colours))
+    return _with_land(entries, areas[1 : len(entries) + 1], lacking, areas.sum())
 
 
-def site_entries(site: Site, interval: float) -> list[KeyEntry]:
+def _with_land(entries: list[KeyEntry], land: Any, rest: KeyEntry, whole: float) -> list[KeyEntry]:
+    if (left := whole - sum(land)) > 1e-6 * whole:
+        entries, land = [*entries, rest], [*land, left]
+    return [entry._replace(figure=text) for entry, text in zip(entries, land_texts(land))]
+
+
+def site_entries(site: Site, interval: float, features: bool = True) -> list[KeyEntry]:
     """The features, the contours ``interval`` metres apart, and the boundary."""
     entries = []
-    for feature in site.features:
+    for feature in site.features if features else ():
         colour = palette.FEATURES[feature.kind]
-        dimension = 2 if feature.width else shapely.get_dimensions(feature.geometry)
+        dimension = (
+            2
+            if feature.width or feature.roads is not None
+            else shapely.get_dimensions(feature.geometry)
+        )
         if dimension < 2:
             entries.append(KeyEntry(feature.name, colour, mark="line" if dimension else "dot"))
         elif feature.kind in ("zone", "other"):
@@ -59,7 +78,7 @@ def site_entries(site: Site, interval: float) -> list[KeyEntry]:
             entries.append(KeyEntry(feature.name, colour))
     if interval:
         entries.append(KeyEntry(f"contours, every {interval:g} m", palette.CONTOUR, mark="line"))
-    return [*entries, KeyEntry("boundary", palette.BOUNDARY, mark="line", dashes=BOUNDARY_DASHES)]
+    return [*entries, BOUNDARY]
 
 
 def layout_entries(plan: Plan) -> list[KeyEntry]:
@@ -69,20 +88,15 @@ def layout_entries(plan: Plan) -> list[KeyEntry]:
     ]
     segments = plan.segments
     if length := segments.lengths[~segments.existing].sum():
-        entries.insert(0, KeyEntry("new streets", palette.STREET, f"{length:,.0f} m"))
+        entries.insert(0, KeyEntry("new streets", palette.STREET, about(length, "m")))
     return entries
 
 
 def massing_groups(result: Result) -> list[tuple[str, str, list[KeyEntry]]]:
     """The built uses with their floor areas, and the others with their land."""
-    areas = result.areas
-    hectares = areas["site_area_m2"] >= HECTARES_FROM
-    built, others = [], []
-    for use in result.plan.uses:
-        own = areas["uses"][use.name]
-        if use.kind == "built":
-            figure = area_text(own["floor_area_m2"], False)
-            built.append(KeyEntry(use.name, use.colour, figure, "building"))
-        else:
-            others.append(KeyEntry(use.name, use.colour, area_text(own["area_m2"], hectares)))
+    uses, land = result.plan.uses, use_entries(result)
+    built = [entry for entry in land if entry.mark == "building"]
+    floors = floor_texts([result.areas["uses"][entry.name]["floor_area_m2"] for entry in built])
+    others = [entry for entry in land[: len(uses)] if entry.mark != "building"]
+    built = [entry._replace(figure=text) for entry, text in zip(built, floors)]
     return [("Buildings", "floor area", built), ("Ground", "land", others)]

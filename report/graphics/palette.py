@@ -25,11 +25,15 @@ NO_VALUE = "#d9d9dc"
 CONTOUR = "#7a684c"
 SHADOW = "#262c3a"
 STREET = "#aaa69d"
-ROAD = "#bfbbb2"
+ROAD = "#cbc8c1"
 KERB = "#77736b"
-PAVEMENT = "#dedad0"
+PAVEMENT = "#e4e0d7"
 PATH = "#eadfc4"
-RETAINING_WALL = "#8f8678"
+WALL = "#5e4a38"
+"""Retaining walls, seen from above or cut."""
+CUT, FILL = "#f2bfa3", "#9cc3dc"
+TOWN = "#efeeea"
+"""The ground round the site."""
 CONTEXT = "#dcdbd8"
 """The existing buildings."""
 BOUNDARY = "#b5332a"
@@ -38,11 +42,13 @@ FEATURES = {
     "vegetation": "#6f9560",
     "stream": "#7fb2cf",
     "road": ROAD,
-    "building": "#a3a19c",
+    "building": "#bdbcb8",
     "other": "#55524c",
 }
 """By kind, in the order in which they are drawn."""
 OUTLINES = ("#3d3a35", "#2f6690", "#8a4f7d", "#3f7d5a", "#a8742a")
+
+_TILES, _TILE_SHARE = "#96604e", 0.36
 
 SUN_ALTITUDE = 42.0
 """In degrees. It is chosen so that shadows read well, and is not the site's real sun."""
@@ -59,8 +65,8 @@ def use_colours(uses: Uses) -> Floats:
 
 
 def roof_colours(colours: Floats) -> Floats:
-    """Pitched roofs are a deeper shade of their use's colour."""
-    return 0.84 * colours**1.3
+    """Pitched roofs have their use's colour, mixed with that of tiles."""
+    return colours + _TILE_SHARE * (rgb(_TILES) - colours)
 
 
 def heading(site: Site, bearing: float) -> Floats:
@@ -74,5 +80,7 @@ def afternoon(site: Site) -> float:
 
 
 def outline_colours(plan: Plan) -> dict[str, str]:
-    names = [name for name, shapes in plan.drawn_outlines.items() if len(shapes)]
+    """Without the plots of a finished scheme, which are drawn with its gardens."""
+    drawn = plan.drawn_outlines if plan.buildings is None else plan.outlines
+    names = [name for name, shapes in drawn.items() if len(shapes)]
     return dict(zip(names, cycle(OUTLINES)))

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.image import AxesImage
 from matplotlib.path import Path
 
 from ...core.arrays import Floats, Ints, Shapes, runs
@@ -92,6 +93,18 @@ class Pen:
 
     def dots(self, geometry: Geometry | Shapes, colour: Any, size: float) -> None:
         self.areas(shapely.buffer(parts(geometry, 0), size * self.point / 2, quad_segs=4), colour)
+
+    def picture(self, pixels: np.ndarray) -> AxesImage:
+        """Rows of red, green, blue and alpha over the whole map, from the south."""
+        west, south, east, north = self.bounds
+        return self.axes.imshow(
+            pixels,
+            extent=(west, east, south, north),
+            origin="lower",
+            aspect="equal",
+            interpolation="nearest",
+            zorder=self.next_layer(),
+        )
 
     def classes(self, polygons: Shapes, classes: Ints, colours: Floats, **others: Any) -> None:
         """Single polygons, each in the colour of its class."""

@@ -228,5 +228,10 @@ class Poster:
         text = f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
         self.text(self.left + span, y - 10, text, 7, ha="center")
 
+    def credits(self, lines: Sequence[str]) -> None:
+        """Whom the site's data is owed to, in the margin at the foot."""
+        if text := " · ".join(lines):
+            self.text(MARGIN, self.down - 20, text, 6.5, GREY, room=self.across - 2 * MARGIN)
+
     def image(self) -> Image.Image:
         return Image.fromarray(pixels_of(self.figure))

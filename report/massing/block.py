@@ -12,6 +12,7 @@ from ...core.geometry.shapes import Geometry, parts, sides
 from ...core.scheme.finished_ground import FinishedGround
 from ...core.site.site import Site
 from ...core.site.terrain import Terrain
+from ..graphics.town import shown_town
 
 _DEPTH = 0.018
 """The depth of the block below the lowest ground, as a share of the site's width."""
@@ -79,7 +80,7 @@ def block_outline(site: Site) -> Geometry:
     """
     boundary = site.boundary
     if not site.context.extent.is_empty:
-        boundary = shapely.union(boundary, site.context.extent)
+        return shown_town(site).extent
     rim = _RIM * np.sqrt(boundary.convex_hull.area)
     pieces = shapely.simplify(_filled(boundary), rim / 4)
     grown = shapely.union_all(shapely.buffer(pieces, 3 * rim, join_style="mitre", mitre_limit=2))

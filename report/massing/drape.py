@@ -18,6 +18,7 @@ from ..graphics.raster import owners
 from ..graphics.relief import Bounds, Relief, around
 from ..plan import layers
 from ..plan.terrain_lines import draw_contours
+from ..plan.washes import land_washes
 
 _LEVEL_LIGHT, _CONTRAST = 0.68, 1.3
 """More contrast than in life, or gentle slopes would not show on so pale a ground."""
@@ -68,14 +69,18 @@ def ground_light(facing: Floats, sun: Floats) -> Floats:
 
 
 def _draw_map(pen: Pen, plan: Plan, relief: Relief) -> None:
-    layers.draw_cells(pen, plan.cells, layers.ground_colouring(plan))
+    if plan.buildings is None:
+        layers.draw_cells(pen, plan.cells, layers.ground_colouring(plan))
     layers.draw_features(pen, plan.site, "zone", "vegetation")
     draw_contours(pen, relief, shapely.box(*pen.bounds))
-    layers.draw_features(pen, plan.site, "stream")
-    layers.draw_streets(pen, plan)
-    layers.draw_features(pen, plan.site, "building", "other")
+    layers.draw_washes(pen, land_washes(plan))
     layers.fade_surroundings(pen, plan.site)
+    layers.draw_features(pen, plan.site, "stream")
+    layers.draw_streets(pen, plan, bridges=False)
+    layers.draw_features(pen, plan.site, "building", "other")
     layers.draw_outlines(pen, plan)
+    if not plan.site.context.extent.is_empty:
+        layers.draw_boundary(pen, plan.site)
 
 
 def _sky_view(plan: Plan, bounds: Bounds, size: tuple[int, int]) -> Image.Image:

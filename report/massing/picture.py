@@ -106,6 +106,7 @@ def draw_massing(result: Result, path: str | os.PathLike[str]) -> None:
     height = max(down + 2 * MARGIN, 1000, min(680 + 18 * len(plan.uses), 2400))
     poster = Poster(max(across, 700) + COLUMN + 2 * MARGIN + MARGIN // 2, height)
     poster.title(result.title, f"Massing, from the {COMPASS[round(view.bearing / 45) % 8]}")
+    poster.credits(plan.site.context.credits)
     poster.figures(keys.headline(result))
     poster.key(*keys.massing_groups(result), floor=poster.key_floor)
     right = view.camera.axes[0, :2]

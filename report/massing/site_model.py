@@ -7,15 +7,24 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
+import shapely
 
-from ...core.arrays import Floats, Ints, Mask
-from ...core.geometry.shapes import Geometry
-from ...core.geometry.triangles import Triangles
+from ...core.arrays import Floats, Ints, Mask, Shapes
+from ...core.geometry.shapes import Geometry, sides
+from ...core.geometry.triangles import Triangles, flat
+from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
-from .block import GroundBlock, block_outline
+from ...core.site.context import Context
+from ..graphics.town import shown_town
+from ..plan.washes import parapets
+from .block import GroundBlock, block_outline, upright
 
 _SQUARES = 20_000
 """About how many squares the terrain is drawn with."""
+_ABOVE = 0.04
+"""In metres. Paving is drawn so far above the ground that runs on under it."""
+_DECK, _PARAPET = 0.9, 1.0
+"""In metres: the depth of a bridge's deck, and the height of its parapets."""
 
 
 class Material(IntEnum):
@@ -52,11 +61,12 @@ class SiteModel:
     """Of the block, in plan."""
 
     @classmethod
-    def of(cls, plan: Plan, outline: Geometry | None = None) -> SiteModel:
-        """On a block with this ``outline``, or on one that holds the whole site."""
-        outline = block_outline(plan.site) if outline is None else outline
+    def of(cls, plan: Plan, whole_town: bool = False) -> SiteModel:
+        town = plan.site.context if whole_town else shown_town(plan.site)
+        outline = block_outline(plan.site) if town.extent.is_empty else town.extent
         block = GroundBlock.of(plan.site, plan.finished_ground, outline, _SQUARES)
-        return cls.on(block, outline, *_standing(plan, block), *built_ground(plan))
+        built = ((kind, corners, 0) for kind, corners in built_ground(plan).items())
+        return cls.on(block, outline, *_standing(plan.massing, town, block), *built)
 
     @classmethod
     def on(cls, block: GroundBlock, outline: Geometry, *others: Faces) -> SiteModel:
@@ -80,8 +90,7 @@ class SiteModel:
         return replace(self, **{name: getattr(self, name)[faces] for name in rows})
 
 
-def _standing(plan: Plan, block: GroundBlock) -> Iterator[Faces]:
-    massing, context = plan.massing, plan.site.context
+def _standing(massing: Massing, context: Context, block: GroundBlock) -> Iterator[Faces]:
     if len(massing):
         grounded = np.diff(massing.building, prepend=-1).astype(bool) & (massing.level <= 0)
         yield Material.BUILDING, *_sunk(massing.mesh, massing.bottom, grounded, block)
@@ -101,10 +110,48 @@ def _sunk(
     return vertices[mesh.faces], mesh.face_owner
 
 
-def built_ground(plan: Plan) -> Iterator[Faces]:
-    """What is built into the finished ground."""
+def paved_faces(plan: Plan) -> dict[Material, Floats]:
+    """The triangles of new streets and paths, at their designed levels."""
     if plan.finished_ground is None:
-        return
-    walls = plan.finished_ground.walls
-    both_sides = walls[:, [[0, 1, 2], [0, 2, 3], [2, 1, 0], [3, 2, 0]]]
-    yield Material.RETAINING_WALL, both_sides.reshape(-1, 3, 3), 0
+        return {}
+    meshes = {
+        Material.PATH: plan.finished_ground.path_mesh,
+        Material.PAVEMENT: plan.paving.pavements,
+        Material.CARRIAGEWAY: plan.paving.carriageways,
+    }
+    return {kind: mesh.vertices[mesh.faces] for kind, mesh in meshes.items()}
+
+
+def built_ground(plan: Plan) -> dict[Material, Floats]:
+    """The triangles of what is built into the finished ground: paving, walls and bridges."""
+    ground = plan.finished_ground
+    if ground is None:
+        return {}
+    found = {kind: faces + np.array([0, 0, _ABOVE]) for kind, faces in paved_faces(plan).items()}
+    # A step along a building lies in the plane of its wall, and is set back to leave that in front.
+    along = (ground.steps[:, 1] - ground.steps[:, 0])[:, None]
+    back = along[..., [1, 0, 2]] * [-1, 1, 0] / np.hypot(along[..., :1], along[..., 1:2]).clip(1e-9)
+    walls = np.concatenate([ground.walls, ground.steps + _ABOVE * back])
+    found[Material.RETAINING_WALL] = walls[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    if len(decks := plan.paving.bridges):
+        found[Material.BRIDGE] = np.concatenate(
+            [*_slab(plan, decks, -_DECK, 0), *_slab(plan, parapets(plan), 0, _PARAPET)]
+        )
+    return found
+
+
+def _slab(plan: Plan, outlines: Shapes, low: float, high: float) -> list[Floats]:
+    """The sides and both caps of polygons, between two heights over the paving."""
+    outlines = shapely.segmentize(outlines, 2.0)
+
+    def lifted(points: Floats, by: float) -> Floats:
+        return np.column_stack([points, plan.paving.level(points) + by])
+
+    start, end = (lifted(ends, high) for ends in sides(outlines)[:2])
+    mesh, depth = flat(outlines), high - low
+    return [
+        upright(start, end, start[:, 2] - depth, end[:, 2] - depth),
+        lifted(mesh.vertices, low)[mesh.faces[:, ::-1]],
+        # A deck's top is its paving.
+        lifted(mesh.vertices, high)[mesh.faces[: len(mesh.faces) * (high > 0)]],
+    ]

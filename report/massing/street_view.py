@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import os
+
 import numpy as np
 import shapely
 from PIL import Image
 
 from ...core.arrays import Floats
+from ...core.run.result import Result
 from ...core.scheme.plan import Plan
-from ..graphics.palette import rgb
+from ...core.site.site import COMPASS
+from ..graphics.palette import GREY, rgb
+from ..graphics.poster import MARGIN, Poster, save_png
 from .camera import Camera, sun_for
 from .drape import Drape
 from .picture import MassingView
@@ -47,7 +52,7 @@ def view_street(
 
     With no target it looks along the nearest street, and with no eye from a telling spot.
     """
-    site, model = plan.site, SiteModel.of(plan)
+    site, model = plan.site, SiteModel.of(plan, whole_town=True)
     if eye is None or target is None:
         spot, ahead = telling_spot(plan, eye)
     else:
@@ -68,6 +73,24 @@ def view_street(
     return MassingView(
         Image.composite(image, _sky(image.size), covered), bearing, sun, camera, model.origin
     )
+
+
+def draw_street(result: Result, path: str | os.PathLike[str], sight: Floats | None = None) -> None:
+    """Write a PNG of the view with its title. ``sight`` holds the eye and the target."""
+    eye, target = (None, None) if sight is None else sight
+    view = view_street(result.plan, eye=eye, target=target)
+    across, down = view.image.size
+    poster = Poster(across + 2 * MARGIN, down + 3 * MARGIN)
+    foot, looking = down + MARGIN + 46, COMPASS[round(view.bearing / 45 + 4) % 8]
+    poster.text(MARGIN, foot, result.title, 15, room=across / 2)
+    words = f"At eye level, looking {looking}."
+    if result.plan.buildings is not None:
+        words += " The windows only give the scale."
+    poster.text(MARGIN + across, foot, words, 9, GREY, ha="right")
+    poster.credits(result.plan.site.context.credits)
+    image = poster.image()
+    image.paste(view.image, (MARGIN, MARGIN))
+    save_png(image, path)
 
 
 def _sky(size: tuple[int, int]) -> Image.Image:

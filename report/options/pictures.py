@@ -24,7 +24,7 @@ class _ContactSheet:
     """Pictures of one shape in rows, each over a few lines of text."""
 
     def __init__(
-        self, title: str, note: str, count: int, shape: tuple[int, ...], lines: int
+        self, comparison: Comparison, note: str, count: int, shape: tuple[int, ...], lines: int
     ) -> None:
         self.columns = int(np.clip(round((1.6 * count * shape[0] / shape[1]) ** 0.5), 3, 10))
         self.across = (_WIDTH - 2 * MARGIN + _GAP) // self.columns - _GAP
@@ -34,8 +34,9 @@ class _ContactSheet:
         self.poster = Poster(_WIDTH, MARGIN + _HEAD + rows * self.pitch + MARGIN // 2)
         room = _WIDTH - 2 * MARGIN
         self.poster.line([MARGIN, _WIDTH - MARGIN], [MARGIN] * 2, INK, 1.0)
-        self.poster.text(MARGIN, MARGIN + 54, title, 19, room=room)
+        self.poster.text(MARGIN, MARGIN + 54, comparison.title, 19, room=room)
         self.poster.text(MARGIN, MARGIN + 90, note, 9, GREY, room=room)
+        self.poster.credits(comparison.credits)
         self.pictures: list[tuple[Image.Image, tuple[int, int]]] = []
 
     def add(self, pixels: np.ndarray, *lines: tuple[str, str]) -> None:
@@ -70,7 +71,7 @@ def draw_thumbnails(comparison: Comparison, path: Path) -> None:
     shown = sorted(sorted(spread, key=lambda n: ran[n][0].number not in best)[:MOST_THUMBNAILS])
     count = f"{len(shown)} of {len(ran):,}" if len(shown) < len(ran) else f"{len(ran)}"
     note = f"{count} options. ★ No other has {goals_text(comparison)}."
-    sheet = _ContactSheet(comparison.title, note, len(shown), ran[0][1].picture.shape, 2)
+    sheet = _ContactSheet(comparison, note, len(shown), ran[0][1].picture.shape, 2)
     for option, outcome in (ran[number] for number in shown):
         star, colour = (" ★", BOUNDARY) if option.number in best else ("", INK)
         figures = (
@@ -110,7 +111,7 @@ def frequency_maps(comparison: Comparison) -> list[tuple[str, str, np.ndarray]]:
 def draw_frequency(comparison: Comparison, path: Path) -> None:
     maps = frequency_maps(comparison)
     note = f"Each use by place, in {len(comparison.ran):,} options. Full colour is always."
-    sheet = _ContactSheet(comparison.title, note, len(maps), maps[0][2].shape, 2)
+    sheet = _ContactSheet(comparison, note, len(maps), maps[0][2].shape, 2)
     for name, remark, pixels in maps:
         sheet.add(pixels, (name, INK), (remark, GREY))
     sheet.save(path)

@@ -33,7 +33,7 @@ def shown_frames(history: History, most: int = _MOST_FRAMES) -> Ints:
 
 
 def draw_animation(result: Result, path: str | os.PathLike[str]) -> None:
-    """A history holds only uses, so streets and storeys appear as each stage ends."""
+    """A history holds only uses, so streets, buildings and storeys appear as each stage ends."""
     plan, last = result.plan, len(result.history) - 1
     miniature, colours = Miniature(plan.site, plan.cells, _SIZE), use_colours(plan.uses)
     ends = [*(item.first_frame for item in result.stages[1:]), last]
@@ -50,7 +50,10 @@ def draw_animation(result: Result, path: str | os.PathLike[str]) -> None:
             left = plans[finished - 1]
             storeys = np.where(use == left.use, left.storeys(), storeys)
         heights = storeys * plan.uses.storey_height[use]
-        view = miniature.picture(Colouring(use, colours), heights, pavings[finished])
+        if finished and left.buildings is not None:
+            view = miniature.scheme(left)
+        else:
+            view = miniature.picture(Colouring(use, colours), heights, pavings[finished])
         picture = backdrop.copy()
         picture.paste(view, (MARGIN + (_SIZE - view.width) // 2, MARGIN))
         stage = names[sum(end < frame for end in ends[:-1])]
@@ -65,6 +68,7 @@ def _backdrop(result: Result, miniature: Miniature) -> Image.Image:
     down = max(round(miniature.shape[0] / max(miniature.shape) * _SIZE) + _CAPTION + 24, 520)
     poster = Poster(_SIZE + COLUMN + 3 * MARGIN, down + 2 * MARGIN)
     poster.title(result.title, "The run")
+    poster.credits(result.plan.site.context.credits)
     entries = [KeyEntry(use.name, use.colour) for use in result.plan.uses]
     poster.key(("Uses", "", entries), floor=poster.key_floor)
     poster.north_arrow(heading(result.plan.site, 0))

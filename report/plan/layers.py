@@ -8,7 +8,7 @@ import shapely
 from ...core.arrays import Shapes
 from ...core.geometry.shapes import Geometry, parts
 from ...core.scheme.plan import Plan
-from ...core.site.site import Feature, Site
+from ...core.site.site import Site
 from ...core.site.tessellation import Tessellation
 from ..graphics import palette
 from ..graphics.colouring import Colouring
@@ -25,7 +25,10 @@ from ..graphics.palette import (
     rgb,
 )
 from ..graphics.pen import Pen, paths_of
+from ..graphics.poster import KeyEntry
 from ..graphics.relief import Bounds, around
+from ..graphics.town import shown_town
+from .washes import Wash, feature_areas, has_kerbs, is_thin, road_washes, street_washes
 
 _GROUND_SHARE = 0.78
 """How much of the ground's colour is mixed in around buildings, so that their roofs stand out."""
@@ -64,7 +67,7 @@ def draw_features(pen: Pen, site: Site, *kinds: str, tinted: bool = True) -> Non
         if not features:
             continue
         colour = FEATURES[kind]
-        areas = np.concatenate([_surfaces(feature) for feature in features])
+        areas = np.concatenate([feature_areas(feature) for feature in features])
         if kind == "road":
             draw_paving(pen, areas, colour)
         elif kind == "stream":
@@ -75,13 +78,19 @@ def draw_features(pen: Pen, site: Site, *kinds: str, tinted: bool = True) -> Non
             pen.areas(areas, (*rgb(colour), VEGETATION_TINT * tinted), colour, 0.45)
         else:
             pen.areas(areas, (*rgb(colour), 0.08 * tinted), colour, 0.7, linestyle=[ZONE_DASHES])
-        thin = np.array([item.geometry for item in features if not item.width], dtype=object)
+        thin = np.array([item.geometry for item in features if is_thin(item)], dtype=object)
         pen.lines(thin, colour, 1.0)
         pen.dots(thin, colour, 4.5)
 
 
-def _surfaces(feature: Feature) -> Shapes:
-    return parts(feature.surface if feature.width else feature.geometry, 2)
+def draw_washes(pen: Pen, washes: list[Wash]) -> None:
+    for shapes, *colours, width, _ in washes:
+        fill, line = ("none" if colour is None else [colour] for colour in colours)
+        pen.paths(paths_of(shapes), fill, line, width, capstyle="round")
+
+
+def draw_existing_buildings(pen: Pen, site: Site) -> None:
+    pen.areas(shown_town(site).footprints, FEATURES["building"], palette.GREY, 0.3)
 
 
 def draw_paving(pen: Pen, surfaces: Shapes, colour: str) -> None:
@@ -91,14 +100,18 @@ def draw_paving(pen: Pen, surfaces: Shapes, colour: str) -> None:
     pen.paths(paths, colour)
 
 
-def draw_streets(pen: Pen, plan: Plan) -> None:
-    """The site's roads and the plan's streets, as one network."""
+def draw_streets(pen: Pen, plan: Plan, bridges: bool = True) -> None:
+    """The site's roads and the plan's streets and paths, as one network."""
     segments = plan.segments
-    new = parts(segments.surfaces[~segments.existing], 2)
+    plain = ~segments.existing & (not has_kerbs(plan))
+    new = parts(segments.surfaces[plain], 2)
     pen.areas(new, "none", KERB, 0.7)
-    draw_paving(pen, segments.surfaces[segments.existing], palette.ROAD)
+    if not len(plan.site.context.roads):
+        draw_paving(pen, segments.surfaces[segments.existing], palette.ROAD)
+    draw_washes(pen, road_washes(plan.site))
     draw_features(pen, plan.site, "road")
     pen.areas(new, palette.STREET)
+    draw_washes(pen, street_washes(plan, bridges))
     pen.lines(segments.lines[segments.widths < 1.5 * pen.pixel], KERB, 0.6)
 
 
@@ -126,4 +139,14 @@ def known_ground(site: Site, bounds: Bounds) -> Geometry:
 
 def fade_surroundings(pen: Pen, site: Site) -> None:
     outside = shapely.difference(shapely.box(*around(shapely.box(*pen.bounds))), site.boundary)
-    pen.areas(outside, PAPER, alpha=0.55)
+    pen.areas(outside, PAPER if site.context.extent.is_empty else palette.TOWN, alpha=0.55)
+
+
+def wash_entries(washes: list[Wash]) -> list[KeyEntry]:
+    return [
+        KeyEntry(wash.name, wash.line, mark="line")
+        if wash.fill is None
+        else KeyEntry(wash.name, wash.fill)
+        for wash in washes
+        if wash.name
+    ]

@@ -21,10 +21,12 @@ from ..graphics.lettering import shortened, style
 from ..graphics.palette import GROUND, INK, heading
 from ..graphics.pen import Pen
 from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
-from ..graphics.relief import Bounds, Relief, around
+from ..graphics.relief import Bounds, Relief
+from ..graphics.town import map_bounds, shown_town
 from . import layers
-from .roofs import draw_roofs
-from .terrain_lines import draw_contours, draw_shading, label_contours
+from .roofs import draw_roofs, draw_town
+from .terrain_lines import draw_banks, draw_contours, draw_shading, label_contours
+from .washes import land_washes, street_washes, wall_washes
 
 _WIDEST, _TALLEST, _LOWEST = 1520, 1400, 1000
 """In pixels: the map's greatest width, and its usual greatest and least height."""
@@ -50,7 +52,7 @@ def plot_plan(
     if key:
         _add_key(axes, colouring)
     axes.set_axis_off()
-    pen = Pen(axes, around(plan.site.boundary))
+    pen = Pen(axes, map_bounds(plan.site))
     _draw(pen, plan, colouring, plan.massing if values is None else None)
 
 
@@ -68,14 +70,20 @@ def draw_plan(
 def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> Image.Image:
     plan, by_use = result.plan, values is None
     colouring = Colouring.of(plan, values, label)
-    poster, pen = map_poster(plan.site, len(colouring.words) + len(plan.site.features))
+    rows = len(colouring.words) + len(plan.site.features) + 12 * (plan.buildings is not None)
+    poster, pen = map_poster(plan.site, rows)
     relief = _draw(pen, plan, colouring, result.massing if by_use else None)
     poster.title(result.title, "Plan" if by_use else f"Plan by {colouring.label or 'value'}")
     poster.figures(keys.headline(result))
-    classes = keys.class_entries(plan, colouring, by_use)
+    classes = keys.use_entries(result) if by_use else keys.class_entries(plan, colouring)
     if colouring.span:
         poster.colour_bar(colouring)
-    others = keys.layout_entries(plan) + keys.site_entries(plan.site, relief.interval)
+    laid = (
+        layers.wash_entries(street_washes(plan) + wall_washes(plan) + land_washes(plan))
+        if by_use
+        else []
+    )
+    others = keys.layout_entries(plan) + laid + keys.site_entries(plan.site, relief.interval)
     poster.key(
         ("Uses" if by_use else "" if colouring.span else colouring.caption, "land", classes),
         ("Site", "", others),
@@ -89,7 +97,7 @@ def map_poster(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
 
     ``inset`` leaves pixels to the left of the map and below it.
     """
-    west, south, east, north = around(site.boundary)
+    west, south, east, north = map_bounds(site)
     least = int(np.clip(560 + 19 * rows, _LOWEST, 2 * _TALLEST))
     pixel = max((east - west) / _WIDEST, (north - south) / max(_TALLEST, least))
     across = max(round((east - west) / pixel), 600)
@@ -98,6 +106,7 @@ def map_poster(site: Site, rows: int, inset: int = 0) -> tuple[Poster, Pen]:
     x, y = (west + east) / 2, (south + north) / 2
     wide, deep = across * pixel / 2, down * pixel / 2
     bounds: Bounds = (x - wide, y - deep, x + wide, y + deep)
+    poster.credits(site.context.credits)
     poster.north_arrow(heading(site, 0))
     poster.scale_bar(pixel)
     return poster, Pen(poster.axes(MARGIN + inset, MARGIN, across, down), bounds)
@@ -107,26 +116,38 @@ def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -
     """With ``massing``, a roof plan. Without, every cell is filled with its colour."""
     site = plan.site
     relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
+    finished = massing is not None and plan.buildings is not None
     pen.areas(site.boundary, GROUND)
-    layers.draw_cells(
-        pen, plan.cells, colouring if massing is None else layers.ground_colouring(plan)
-    )
+    if not finished:
+        shown = colouring if massing is None else layers.ground_colouring(plan)
+        layers.draw_cells(pen, plan.cells, shown)
     layers.draw_features(pen, site, "zone", "vegetation", tinted=massing is not None)
+    if finished:
+        layers.draw_washes(pen, land_washes(plan))
     if massing is not None:
         draw_shading(pen, relief, ground)
-    layers.draw_cell_lines(pen, plan.cells)
+    if not finished:
+        layers.draw_cell_lines(pen, plan.cells)
     contours = draw_contours(pen, relief, ground)
+    if massing is not None:
+        draw_banks(pen, plan.finished_ground)
     layers.draw_features(pen, site, "stream")
+    layers.fade_surroundings(pen, site)
     layers.draw_streets(pen, plan)
     layers.draw_features(pen, site, "building", "other")
-    layers.fade_surroundings(pen, site)
     layers.draw_outlines(pen, plan)
+    if massing is None:
+        layers.draw_existing_buildings(pen, site)
+    else:
+        layers.draw_washes(pen, wall_washes(plan))
+        draw_town(pen, site)
     layers.draw_boundary(pen, site)
     if massing is not None:
         draw_roofs(pen, plan, massing)
     if min(pen.axes.bbox.size) > _LEAST_LABELLED:
-        taken = np.array([site.boundary]) if massing is None else massing.footprints
-        label_contours(pen, contours, ground, taken)
+        taken = [[site.boundary] if massing is None else massing.footprints]
+        taken += [shown_town(site).footprints, *([plan.segments.surfaces] * finished)]
+        label_contours(pen, contours, ground, np.concatenate(taken))
     return relief
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.path import Path
@@ -10,8 +12,12 @@ from ...core.arrays import Floats, Shapes
 from ...core.geometry.shapes import sides
 from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
-from ..graphics.palette import INK, SHADOW, afternoon, heading, use_colours
+from ...core.site.site import Site
+from ..graphics.palette import INK, SHADOW, afternoon, heading, roof_colours, use_colours
 from ..graphics.pen import Pen, path_of
+from ..graphics.town import shown_town
+from .layers import draw_existing_buildings
+from .washes import SHADY_PITCH, SUNNY_PITCH, pitches
 
 _SHADOW_LENGTH = 0.62
 """For each metre of height. A high sun keeps the ground between the buildings legible."""
@@ -28,6 +34,7 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
     if not len(massing):
         return
     heights = ((massing.level + massing.storeys) * massing.storey_heights).round(3)
+    heights += massing.roof_rise / 2
     # A solid with another of the same outline on top of it is hidden.
     hidden = np.append(shapely.equals_exact(massing.footprints[:-1], massing.footprints[1:]), False)
     shapes, use, heights = massing.footprints[~hidden], massing.use[~hidden], heights[~hidden]
@@ -44,12 +51,33 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
     upper = massing.covered_areas[~hidden] < shapely.area(shapes) / 2
     for layer in filter(np.any, (~upper, upper)):
         pen.classes(shapes[layer], use[layer], use_colours(plan.uses), **edge)
+    _draw_pitches(pen, plan, massing, throw, edge)
     if len(shapes) <= _MOST_TIERED:
         tiers = np.unique(heights)[:-1]
         tiers = tiers[np.unique(np.linspace(0, len(tiers) - 1, _TIERS).astype(int))[: len(tiers)]]
         for below, tier in zip([0, *tiers], tiers):
             roofs = path_of(shapes[(heights > below) & (heights <= tier)])
             pen.paths(cast(tier), SHADOW, alpha=0.25).set_clip_path(roofs, pen.axes.transData)
+
+
+def draw_town(pen: Pen, site: Site) -> None:
+    """The existing buildings, with lighter shadows than the new."""
+    town = shown_town(site)
+    if len(town):
+        throw = -_SHADOW_LENGTH * heading(site, afternoon(site))
+        start, end, owner = _far_sides(town.footprints, throw)
+        pen.paths(_swept(start, end, town.heights[owner, None] * throw), SHADOW, alpha=0.14)
+        draw_existing_buildings(pen, site)
+
+
+def _draw_pitches(
+    pen: Pen, plan: Plan, massing: Massing, throw: Floats, edge: dict[str, Any]
+) -> None:
+    """Each side of a pitched roof, darker where it faces away from the sun."""
+    shapes, rows, away = pitches(massing, throw)
+    colours = roof_colours(use_colours(plan.uses))
+    both = np.vstack([np.minimum(SUNNY_PITCH * colours, 1), SHADY_PITCH * colours])
+    pen.classes(shapes, massing.use[rows] + away * len(colours), both, **edge)
 
 
 def _far_sides(shapes: Shapes, throw: Floats) -> tuple[Floats, Floats, np.ndarray]:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from ...core.arrays import Floats, Shapes
 from ...core.geometry.shapes import Geometry
+from ...core.scheme.finished_ground import FinishedGround
 from ..graphics.lettering import lettered
 from ..graphics.palette import CONTOUR, GROUND, SHADOW, rgb
 from ..graphics.pen import Pen, path_of
 from ..graphics.relief import Relief
+from .washes import BANK_SHADE, banks
 
 _MOST_LABELLED = 60
 """Only this many of the longest contours get labels."""
@@ -23,16 +26,11 @@ def draw_shading(pen: Pen, relief: Relief, within: Geometry, strength: float = 0
     dark = relief.shade()
     image = np.empty((*dark.shape, 4), dtype=np.uint8)
     image[..., :3], image[..., 3] = 255 * rgb(SHADOW), 255 * strength * dark
-    west, south, east, north = pen.bounds
-    shown = pen.axes.imshow(
-        image,
-        extent=(west, east, south, north),
-        origin="lower",
-        aspect="equal",
-        interpolation="nearest",
-        zorder=pen.next_layer(),
-    )
-    shown.set_clip_path(path_of(shapely.get_parts(within)), pen.axes.transData)
+    pen.picture(image).set_clip_path(path_of(shapely.get_parts(within)), pen.axes.transData)
+
+
+def draw_banks(pen: Pen, ground: FinishedGround | None) -> None:
+    pen.paths([Path.make_compound_path_from_polys(banks(ground))], SHADOW, alpha=BANK_SHADE)
 
 
 def draw_contours(pen: Pen, relief: Relief, within: Geometry) -> Shapes:

@@ -15,9 +15,21 @@ from ...core.scheme.segments import Segments
 from ...core.site.site import Site
 from ...core.site.tessellation import Tessellation
 from ..graphics.colouring import Colouring
-from ..graphics.palette import FEATURES, GROUND, PAPER, STREET, afternoon, heading, rgb
+from ..graphics.palette import (
+    FEATURES,
+    GROUND,
+    PAPER,
+    STREET,
+    TOWN,
+    afternoon,
+    heading,
+    rgb,
+    use_colours,
+)
 from ..graphics.raster import owners, packed, unpacked
 from ..graphics.relief import Relief, around
+from ..graphics.town import shown_town
+from .washes import in_context, land_washes
 
 _OVERSAMPLING = 2
 """Pictures are drawn this many times larger and then reduced, which smooths their edges."""
@@ -30,7 +42,9 @@ class Miniature:
 
     def __init__(self, site: Site, cells: Tessellation, size: int) -> None:
         self.site, self.size = site, size
-        west, south, east, north = around(site.boundary, 0.01)
+        town = shown_town(site)
+        bounds = around(site.boundary, 0.01) if town.extent.is_empty else town.extent.bounds
+        west, south, east, north = bounds
         self.pixel = max(east - west, north - south) / size / _OVERSAMPLING
         rows, columns = (
             _OVERSAMPLING * max(round(span / self.pixel / _OVERSAMPLING), 1)
@@ -43,34 +57,65 @@ class Miniature:
         """0, or one more than the index in ``FEATURES`` of what lies over the cells."""
         for number, kind in enumerate(FEATURES, 1):
             for feature in site.of_kind(kind) if kind in ("stream", "road", "building") else ():
-                reach = max(feature.width / 2, self.pixel * (kind != "building"))
-                self.features[self._covers(feature.geometry.buffer(reach, 2))] = number
-        shade = Relief.of(site, (west, south, east, north), 120).shade()[::-1]
+                if not in_context(feature):
+                    reach = max(feature.width / 2, self.pixel * (kind != "building"))
+                    self.features[self._covers(feature.geometry.buffer(reach, 2))] = number
+            if kind in ("road", "building"):
+                self.features[self._covers(town.roads if kind == "road" else town.footprints)] = (
+                    number
+                )
+        self.beyond = packed(rgb(PAPER if town.extent.is_empty else TOWN)[None])[0]
+        """The colour of the ground outside the site."""
+        self.features *= self.inside | (not town.extent.is_empty)
+        shade = Relief.of(site, bounds, 120).shade()[::-1]
         light = Image.fromarray((255 * (1 - 0.24 * shade)).astype(np.uint8))
         self.light = np.asarray(light.resize((columns, rows), Image.Resampling.BILINEAR))
+
+    def pixels(self, points: Floats) -> Floats:
+        """The column and row of points in plan, in the picture as it is shown."""
+        return (points - self.corner) / [self.pixel, -self.pixel] / _OVERSAMPLING
 
     def paving(self, segments: Segments) -> Mask:
         reach = np.maximum(segments.widths / 2, 0.8 * self.pixel)
         return self._covers(shapely.buffer(segments.lines, reach, quad_segs=1))
 
     def picture(self, colouring: Colouring, heights: Floats | None, paving: Mask) -> Image.Image:
-        """With ``heights``, in metres, the cells cast shadows."""
-        others = [*map(rgb, (*FEATURES.values(), STREET, GROUND, PAPER))]
-        colours = np.vstack([colouring.colours, others])
-        count = len(colouring.colours)
-        classes = np.append(colouring.classes.astype(np.int32) % count, len(colours) - 2)
-        index = np.where(self.features, self.features + np.int32(count - 1), classes[self.cell])
-        index[paving] = len(colours) - 3
-        index[~self.inside] = len(colours) - 1
+        """Of cells. With ``heights``, in metres, they cast shadows."""
+        colours = np.append(packed(colouring.colours)[colouring.classes], packed(rgb(GROUND)[None]))
+        surfaces, free = self._paved(colours[self.cell], paving)
+        if heights is None or not heights.any():
+            return self._lit(surfaces, None)
+        return self._lit(surfaces, np.append(heights, 0).astype(np.float32)[self.cell] * free)
+
+    def scheme(self, plan: Plan) -> Image.Image:
+        """Of the buildings that a stage has placed, on their ground."""
+        massing, surfaces = plan.massing, np.full(self.shape, packed(rgb(GROUND)[None])[0])
+        for wash in land_washes(plan):
+            if wash.fill is not None:
+                surfaces[self._covers(wash.shapes)] = packed(wash.fill[None])[0]
+        surfaces = self._paved(surfaces, self.paving(plan.segments))[0]
+        # Where parts overlap, the later is the higher, and it takes the pixel.
+        part = self._owners(massing.footprints)
+        surfaces[part >= 0] = packed(use_colours(plan.uses))[massing.use[part[part >= 0]]]
+        heights = (massing.level + massing.storeys) * massing.storey_heights
+        return self._lit(surfaces, np.append(heights, 0).astype(np.float32)[part])
+
+    def _paved(self, surfaces: Ints, paving: Mask) -> tuple[Ints, Mask]:
+        """With the features and the streets over them, and where there are none."""
+        over = packed(np.array([*map(rgb, (STREET, *FEATURES.values()))]))
+        surfaces[~self.inside] = self.beyond
+        paving = paving & self.inside
+        taken = (self.features > 0) | paving
+        surfaces[taken] = over[self.features[taken] * ~paving[taken]]
+        return surfaces, ~taken
+
+    def _lit(self, surfaces: Ints, tall: Floats | None) -> Image.Image:
         light = np.where(self.inside, self.light, np.uint8(255))
-        if heights is not None and heights.any():
-            tall = np.append(heights, 0).astype(np.float32)[self.cell] * (index < count)
+        if tall is not None:
             light = np.where(tall > 0, np.uint8(255), light)
             light -= (light >> 2) * self._shadows(tall)
-        surfaces = unpacked(packed(colours).take(index))
-        return ImageChops.multiply(surfaces, Image.fromarray(light).convert("RGB")).reduce(
-            _OVERSAMPLING
-        )
+        lit = ImageChops.multiply(unpacked(surfaces), Image.fromarray(light).convert("RGB"))
+        return lit.reduce(_OVERSAMPLING)
 
     def _shadows(self, tall: Floats) -> Mask:
         east, north = -0.5 * heading(self.site, afternoon(self.site)) / self.pixel
@@ -98,14 +143,21 @@ def _moved(step: int, count: int) -> slice:
 _MINIATURES: WeakKeyDictionary[Tessellation, Miniature] = WeakKeyDictionary()
 
 
+def miniature_of(plan: Plan, size: int) -> Miniature:
+    miniature = _MINIATURES.get(plan.cells)
+    if miniature is None or miniature.site is not plan.site or miniature.size != size:
+        miniature = _MINIATURES[plan.cells] = Miniature(plan.site, plan.cells, size)
+    return miniature
+
+
 def thumbnail(plan: Plan, size: int = 240, values: np.ndarray | str | None = None) -> np.ndarray:
     """Rows of red, green and blue bytes, ``size`` pixels on the longer side.
 
     It is coloured by use, or by ``values``: a condition's name, or a value for each cell.
     """
-    miniature = _MINIATURES.get(plan.cells)
-    if miniature is None or miniature.site is not plan.site or miniature.size != size:
-        miniature = _MINIATURES[plan.cells] = Miniature(plan.site, plan.cells, size)
+    miniature = miniature_of(plan, size)
+    if values is None and plan.buildings is not None:
+        return np.array(miniature.scheme(plan))
     heights = plan.storeys() * plan.uses.storey_height[plan.use] if values is None else None
     paving = miniature.paving(plan.segments)
     return np.array(miniature.picture(Colouring.of(plan, values), heights, paving))

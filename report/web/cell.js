@@ -26,6 +26,9 @@ function keyOf({ view, run }) {
   ];
 }
 
+const panelHeading = (colour, name, close) =>
+  el("div.line", {}, swatch(colour), el("h2", {}, name), el("button.close", { onclick: close, ariaLabel: "Close" }, "×"));
+
 /** `opened` holds the names of the uses whose rules are unfolded, and is kept up to date. */
 function cellPanel(shown, opened, close) {
   const { run, chosen: cell, frame } = shown;
@@ -33,11 +36,8 @@ function cellPanel(shown, opened, close) {
   const earlier = shown.use[cell] !== run.use[cell];
   const then = run.uses[shown.use[cell]]?.name;
   return [
-    el("div.line", {},
-      swatch(use?.colour ?? houseColour("ground")),
-      el("h2", {}, use?.name ?? "no use"),
-      el("button.close", { onclick: close, ariaLabel: "Close" }, "×")),
-    el("div.quiet", {}, [`Cell ${cell}`, ...buildingFacts(run.solids, cell)].join(" · ")),
+    panelHeading(use?.colour ?? houseColour("ground"), use?.name ?? "no use", close),
+    el("div.quiet", {}, [`Cell ${cell}`, ...(run.buildings ? [] : buildingFacts(run.solids, cell))].join(" · ")),
     el("p", { id: "why" }, howItCame(run, cell)),
     earlier && el("p.quiet", {}, `At frame ${figure(frame)} it ${then ? `was ${then}` : "had no use"}.`),
     fitnessPanel(shown, opened),

@@ -12,8 +12,11 @@ from ...core.geometry.shapes import Geometry, parts
 from ...core.site.site import Site
 from ..graphics.colouring import Colouring
 from ..graphics.poster import KeyEntry
+from ..plan.washes import Wash
 
 Data = dict[str, Any]
+_PIXELS_PER_POINT = 1.8
+"""So that a line weighs on the screen as it does in plan.png."""
 
 
 def origin_of(site: Site) -> Floats:
@@ -45,14 +48,38 @@ def marks(geometry: Geometry | Shapes, dimension: int, origin: Floats, **pen: ob
     return [{"shapes": outlines(found, origin), **pen}] if len(found) else []
 
 
+def wash_marks(washes: list[Wash], origin: Floats) -> list[Data]:
+    return [
+        {
+            "shapes": outlines(shapes, origin),
+            "fill": None if fill is None else css(fill),
+            "stroke": None if line is None else css(line),
+            "pixels": _PIXELS_PER_POINT * width,
+        }
+        for shapes, fill, line, width, _ in washes
+    ]
+
+
+def loose_mesh(corners: Floats, origin: Floats, **look: object) -> Data:
+    """As :func:`mesh`, from triangles in shape (n, 3, 3). Equal corners are sent once."""
+    points = centimetres(corners.reshape(-1, 3) - [*origin, 0])
+    order = np.lexsort(points.T)
+    new = np.diff(points[order], axis=0, prepend=np.iinfo(np.int32).min).any(axis=1)
+    first = np.empty(len(points), dtype=np.int64)
+    first[order] = order[new][np.cumsum(new) - 1]
+    kept, faces = np.unique(first, return_inverse=True)
+    return mesh(corners.reshape(-1, 3)[kept], faces, origin, None, **look)
+
+
 def mesh(
     vertices: Floats, faces: Ints, origin: Floats, owner: Ints | None = None, **look: object
 ) -> Data:
     """Triangles for the model, with an ``owner`` for each face, or else all of owner 0.
 
-    The look is one of: ``colours``, a list of #rrggbb by owner; ``draped``, for ground that wears
-    the plan; and ``ofSolids``, where the owners are the run's solids, which give their colours,
-    storeys and frames. The page finds the edges. A closed mesh must wind anticlockwise, seen from
+    The look is one of: a ``colour``, or ``colours`` by owner; ``draped``, for ground that wears
+    the plan, which is smooth unless it is ``faceted``; and ``ofSolids``, where the owners are the
+    run's solids, which give their colours, storeys and frames, or their ``roof`` colours. The page
+    finds the edges, unless ``edges`` is false. A closed mesh must wind anticlockwise, seen from
     outside, and an open one shows from both sides.
     """
     x, y, z = centimetres(vertices - [*origin, 0]).T

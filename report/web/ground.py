@@ -6,20 +6,34 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...core.geometry.contacts import weld
 from ...core.geometry.shapes import parts
+from ...core.scheme.finished_ground import FinishedGround
 from ...core.scheme.plan import Plan
 from ...core.site.site import Feature, Site
 from ...core.site.tessellation import Grid, Tessellation
 from ..graphics import keys, palette
 from ..graphics.colouring import Colouring
 from ..graphics.palette import VEGETATION_TINT
-from ..graphics.relief import Relief, around
+from ..graphics.relief import Relief
+from ..graphics.town import map_bounds, shown_town
 from ..massing.block import GroundBlock, block_outline
 from ..massing.camera import VIEW_ALTITUDE, sun_for, viewpoint
-from ..massing.site_model import Material, SiteModel
+from ..massing.site_model import SiteModel
 from ..plan.layers import known_ground
-from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
+from ..plan.washes import in_context, road_washes
+from .drawn import (
+    Data,
+    centimetres,
+    css,
+    key,
+    loose_mesh,
+    marks,
+    mesh,
+    origin_of,
+    outlines,
+    view,
+    wash_marks,
+)
 
 MOST_OUTLINED = 100_000
 """Beyond so many cells, the plan is drawn in squares, and only asked-for values are kept."""
@@ -35,7 +49,7 @@ _SHADOW_LENGTH = 1 / np.tan(np.radians(palette.SUN_ALTITUDE))
 def ground_data(plan: Plan, asked: list[str]) -> Data:
     """``asked`` are the names of the values that the plan must be able to show."""
     site, cells, origin = plan.site, plan.cells, origin_of(plan.site)
-    bounds = around(site.boundary)
+    bounds, town = map_bounds(site), shown_town(site)
     relief = Relief.of(site, bounds, samples=300)
     names = [name for name in cells.conditions if len(cells) <= MOST_OUTLINED or name in asked]
     rings = shapely.get_rings(parts(site.boundary, 2))
@@ -54,8 +68,20 @@ def ground_data(plan: Plan, asked: list[str]) -> Data:
         "features": [
             mark
             for feature in site.of_kind(*palette.FEATURES)
+            if not in_context(feature)
             for mark in _feature(feature, shapely.box(*bounds), origin)
         ],
+        "roads": wash_marks(road_washes(site), origin),
+        "town": {
+            "shapes": outlines(town.footprints, origin),
+            "heights": town.heights.round(1).tolist(),
+            "fill": palette.FEATURES["building"],
+            "ground": None if town.extent.is_empty else palette.TOWN,
+            "meshes": [mesh(*town.mesh[:2], origin, town.mesh.face_owner, colour=palette.CONTEXT)]
+            if len(town)
+            else [],
+        },
+        "credits": site.context.credits,
         "key": key(keys.site_entries(site, relief.interval)),
         "cells": {"count": len(cells), "size": cells.size, **_cells(site, cells, origin)},
         "centres": {"x": x, "y": y, "z": centimetres(site.terrain.height(cells.centres))},
@@ -94,6 +120,7 @@ def _feature(feature: Feature, shown: shapely.Polygon, origin: Floats) -> list[D
         pen = {"fill": css((*palette.rgb(colour), VEGETATION_TINT)), "stroke": colour}
     elif feature.kind in ("zone", "other"):
         pen = {"fill": f"{colour}14", "stroke": colour, "pixels": 1.1, "dashes": [5, 3]}
+    pen["under"] = feature.kind in ("zone", "vegetation")
     spots = shapely.buffer(parts(geometry, 0), np.sqrt(shown.area) / 300, quad_segs=3)
     return [
         *marks(geometry, 2, origin, **pen),
@@ -129,33 +156,32 @@ def _grid(grid: Grid, origin: Floats) -> Data:
 def _block(plan: Plan, origin: Floats) -> Data:
     """The block of ground of the site model, and where it is first seen and lit from."""
     site = plan.site
-    model = _bare_model(site)
-    corners = model.corners + model.origin
-    top = corners[model.material == Material.GROUND].reshape(-1, 3)
-    points, faces = weld(top[:, :2])
-    heights = np.empty(len(points))
-    heights[faces] = top[:, 2]
-    sides = corners[model.material == Material.BLOCK_SIDE].reshape(-1, 3)
+    block = block_of(site, None)
+    model = SiteModel.on(block, block_outline(site))
     bearing = viewpoint(site, model)
     return {
-        "meshes": [
-            mesh(np.column_stack([points, heights]), faces, origin, draped=True),
-            mesh(sides, np.arange(len(sides)), origin, colours=[_BLOCK_SIDES]),
-        ],
+        "meshes": block_meshes(block, origin),
         "block": {
-            "base": model.origin[2],
+            "base": block.base,
             "eye": site.towards(bearing, VIEW_ALTITUDE).tolist(),
             "sun": sun_for(site, bearing).tolist(),
         },
     }
 
 
-def _bare_model(site: Site) -> SiteModel:
+def block_of(site: Site, finished: FinishedGround | None) -> GroundBlock:
     """With as few triangles as the ground allows, for they are most of the cost of drawing it."""
     outline = block_outline(site)
     for squares in _BLOCK_SQUARES:
-        model = SiteModel.on(GroundBlock.of(site, None, outline, squares), outline)
-        middles = model.corners[model.material == Material.GROUND].mean(axis=1) + model.origin
+        block = GroundBlock.of(site, None, outline, squares)
+        middles = block.top.mean(axis=1)
         if np.percentile(np.abs(site.terrain.height(middles) - middles[:, 2]), 99) < _BLOCK_ERROR:
             break
-    return model
+    return block if finished is None else GroundBlock.of(site, finished, outline, squares)
+
+
+def block_meshes(block: GroundBlock, origin: Floats) -> list[Data]:
+    return [
+        loose_mesh(block.top, origin, draped=True),
+        loose_mesh(block.sides, origin, colour=_BLOCK_SIDES),
+    ]

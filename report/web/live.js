@@ -27,10 +27,10 @@ function addControls() {
 }
 
 /** A click on a cell that already has the chosen pin takes the pin out. */
-viewer.tapped = (cell) => {
+viewer.tapped = ({ cell, solid }) => {
   const { value } = byId("click-to");
   const { run } = viewer.shown;
-  if (!value) return viewer.choose(cell);
+  if (!value) return viewer.choose(cell, solid);
   if (cell < 0) return;
   const use = JSON.parse(value);
   const same = run.pins.includes(cell) && (run.uses[run.use[cell]]?.name ?? null) === use;

@@ -7,7 +7,7 @@ const [PIN_PIXELS, CHOSEN_PIN_PIXELS] = [16, 44];
 const UPRIGHT = 0.1;
 
 class ModelView extends Turntable {
-  hint = "Drag to turn; with Shift or two fingers, to move. Click a cell to see why it has its use.";
+  hint = "Drag to turn; with Shift or two fingers, to move. Click a building or the ground to see why it has its use.";
 
   /** Throws an Error, in words for the reader, if there can be no model. */
   constructor(canvas, shown) {
@@ -26,20 +26,20 @@ class ModelView extends Turntable {
   /** Makes again whatever the ground or the run has outgrown. */
   build() {
     const { ground, run } = this.shown;
-    if (this.ground === ground && this.run === run) return;
-    const partsOf = ({ meshes }) => meshes.map((data) => partOf(data, this.shown));
+    const works = worksOf(this.shown);
+    if (this.ground === ground && this.run === run && this.works === works) return;
+    const partsOf = (data) => (data.parts ??= data.meshes.map((mesh) => partOf(mesh, this.shown)));
     if (this.ground !== ground) {
       const [west, south, east, north] = ground.bounds;
       const scale = DRAPE_TEXELS / Math.max(east - west, north - south);
       const [width, height] = [east - west, north - south].map((side) => Math.ceil(side * scale));
       this.drape = el("canvas", { width, height });
-      this.groundParts = partsOf(ground);
-      this.surface = this.groundParts.find((part) => part.normal);
+      this.surface = partsOf(ground).find((part) => part.normal);
       this.sunStrength = sunStrength(this.surface.normal, ground.block.sun);
     }
-    const parts = [...this.groundParts, ...partsOf(run)];
+    const parts = [works ?? ground, ground.town, run].flatMap(partsOf);
     const box = spans(parts.map(({ mesh }) => mesh.places), SITE_AXES);
-    Object.assign(this, { ground, run, parts, box });
+    Object.assign(this, { ground, run, works, parts, box });
   }
 
   /** Colours the ground and the buildings, and shows those that stand at this frame. */
@@ -54,6 +54,7 @@ class ModelView extends Turntable {
     pen.fillRect(west, south, east - west, north - south);
     const sheet = { pen, box: bounds, pixel: 1.7 / scale };
     paintGround(sheet, shown, { relief: false });
+    if (shown.ground.town.ground) paintMark(sheet, shown.ground.boundary);
     paintChosen(sheet, shown);
     for (const part of parts) if (part.ofSolids) colourSolids(part, shown);
     this.renderer.load({ parts, box, sun: block.sun, sunStrength, drape, drapeBounds: bounds });
@@ -61,14 +62,16 @@ class ModelView extends Turntable {
 
   /** A pin of one size on the screen, over each pinned cell and over the chosen one. */
   pins() {
-    const { ground: { centres }, run: { solids, pins }, chosen, standing } = this.shown;
+    const { ground: { centres }, run, chosen, building, standing } = this.shown;
+    const { solids, pins } = run;
     const feet = new Map([...pins, chosen].filter((c) => c >= 0).map((c) => [c, centres.z[c]]));
     for (let solid = 0; feet.size && solid < standing; solid++) {
       const cell = solids.cell[solid];
       if (feet.has(cell)) feet.set(cell, Math.max(feet.get(cell), solids.top[solid]));
     }
     return [...feet].map(([cell, z]) => {
-      const [x, y] = [centres.x[cell], centres.y[cell]];
+      let [x, y] = [centres.x[cell], centres.y[cell]];
+      if (cell === chosen && building >= 0) [x, y, z] = summitOf(run, building);
       return [x, y, z, x, y, z + (cell === chosen ? CHOSEN_PIN_PIXELS : PIN_PIXELS) * this.pixel];
     });
   }
@@ -79,17 +82,18 @@ class ModelView extends Turntable {
     this.takeIn(this.parts.map(({ mesh }) => mesh.places), this.ground.block.eye, level);
   }
 
-  cellAt(across, down) {
+  /** The cell at a place in the picture, and the solid if one is there. */
+  pick(across, down) {
     const [point, axes] = [this.beside(across * this.pixel, -down * this.pixel), this.axes];
     const hits = this.parts.flatMap(({ mesh, ofSolids }) => {
       const hit = mesh.hit(point, axes, (owner) => !ofSolids || owner < this.shown.standing);
       return hit ? [{ ...hit, ofSolids }] : [];
     });
     const [hit] = hits.sort((one, other) => other.towards - one.towards);
-    if (hit?.ofSolids) return this.run.solids.cell[hit.owner];
-    if (!hit || Math.abs(hit.normal[2]) < UPRIGHT) return -1;
+    if (hit?.ofSolids) return { cell: this.run.solids.cell[hit.owner], solid: hit.owner };
+    if (!hit || Math.abs(hit.normal[2]) < UPRIGHT) return { cell: -1 };
     const [x, y] = stepped(point, axes[2], hit.towards);
-    return this.ground.cells.locate(x, y);
+    return { cell: this.ground.cells.locate(x, y) };
   }
 
   draw(changed) {

@@ -37,8 +37,9 @@ class OptionsPage {
   }
 
   writeHead(unbeaten) {
-    const { title, options, failed, goalsText, uses } = this.data;
+    const { title, options, failed, goalsText, uses, credits } = this.data;
     fill(byId("title"), title);
+    fill(byId("credits"), credits.join(" · "));
     fill(
       byId("lead"),
       `${options.length} options${failed.length ? `, and ${failed.length} that failed` : ""}. `,

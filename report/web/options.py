@@ -35,6 +35,7 @@ def options_page(comparison: Comparison) -> str:
             if name in comparison.measures
         ],
         "goalsText": goals_text(comparison),
+        "credits": comparison.credits,
         "uses": list(comparison.uses.items()),
         "options": [
             {

@@ -13,6 +13,7 @@ from .ground import MOST_OUTLINED, ground_data
 from .reasons import reasons_data
 from .run import run_data
 from .shell import asset, page
+from .works import works_data
 
 _SCRIPTS = (
     "shapes",
@@ -29,6 +30,7 @@ _SCRIPTS = (
     "model",
     "charts",
     "cell",
+    "building",
     "tables",
     "viewer",
 )
@@ -43,6 +45,7 @@ def write_report(
     data = {
         "ground": ground_data(result.plan, asked),
         "run": run_data(result, export.massing.buildings, asked),
+        "works": works_data(result.plan),
         "reasons": reasons_data(result) if len(result.plan.cells) <= MOST_OUTLINED else None,
     }
     Path(path).write_bytes(_page(result.title, data, live=False).encode())

@@ -13,8 +13,11 @@ function paintGround(sheet, shown, { relief }) {
   pen.lineJoin = pen.lineCap = "round";
   pen.fillStyle = houseColour("ground");
   pen.fill(ground.boundary.shapes.path(), "evenodd");
-  ground.cells.fill(pen, box, ...cellColours(shown));
-  if (relief && ground.cellSize / pixel > 6) {
+  const finished = run.land && !shown.view && shown.frame >= run.landFrom;
+  if (!finished) ground.cells.fill(pen, box, ...cellColours(shown));
+  for (const mark of ground.features) if (mark.under) paintMark(sheet, mark);
+  if (finished) for (const mark of run.land) paintMark(sheet, mark);
+  if (relief && !finished && ground.cellSize / pixel > 6) {
     Object.assign(pen, { strokeStyle: houseColour("ink"), lineWidth: 0.5 * pixel });
     faded(pen, Math.min(0.4, 0.05 + ground.cellSize / pixel / 250), () => ground.cells.stroke(pen, box));
   }
@@ -28,10 +31,27 @@ function paintGround(sheet, shown, { relief }) {
   }
   for (const mark of ground.contours) paintMark(sheet, mark);
   pen.restore();
-  for (const mark of ground.features) paintMark(sheet, mark);
+  if (relief || ground.town.ground) fadeSurroundings(sheet, ground);
+  for (const mark of ground.features) if (!mark.under) paintMark(sheet, mark);
+  const works = worksOf(shown);
+  const streets = works && run.kerbed ? [] : run.streets;
+  for (const mark of ground.roads) paintMark(sheet, mark);
   faded(pen, shown.frame < run.layoutFrom ? 0.15 : 1, () => {
-    for (const mark of run.layout) paintMark(sheet, mark);
+    for (const mark of [...run.outlines, ...streets]) paintMark(sheet, mark);
   });
+  for (const mark of (relief ? works?.planMarks : works?.marks) ?? []) paintMark(sheet, mark);
+}
+
+/** The finished ground, from the frame at which all that it is made for is there. */
+function worksOf({ works, run, frame }) {
+  return works.meshes.length > 0 && frame >= Math.max(run.layoutFrom, run.landFrom) ? works : null;
+}
+
+function fadeSurroundings({ pen, box: [west, south, east, north] }, { boundary, town }) {
+  const outside = boundary.shapes.path();
+  outside.rect(west, south, east - west, north - south);
+  pen.fillStyle = town.ground ?? houseColour("paper");
+  faded(pen, 0.55, () => pen.fill(outside, "evenodd"));
 }
 
 /** Each cell's class, and each class's colour. Land takes only a tint under its building. */
@@ -41,16 +61,16 @@ function cellColours({ view, use, run, frame }) {
   const colours = [...run.uses.map((item) => item.colour), ...run.uses.map((item) => item.tint)];
   const covered = (cell) =>
     run.uses[use[cell]].built
-      ? run.solids.cell.length > 0 && run.settled[cell] <= frame
+      ? run.solids.cell.length > 0 && Math.max(run.settled[cell], run.landFrom) <= frame
       : frame >= run.layoutFrom;
   const classOf = (cell) => (use[cell] < 0 ? -1 : use[cell] + (covered(cell) ? count : 0));
   return [classOf, [...colours, null]];
 }
 
-function solidColours({ view, run }) {
-  const classes = view ? view.classes : run.use;
-  const colours = view ? view.colours : run.uses.map((item) => item.colour);
-  return [(solid) => classes[run.solids.cell[solid]], colours];
+/** Each solid's class, and each class's colour: that of walls, or of `tiled` roofs. */
+function solidColours({ view, run: { solids, uses } }, tiled = false) {
+  if (view) return [(solid) => view.classes[solids.cell[solid]], view.colours];
+  return [(solid) => solids.use[solid], uses.map((item) => (tiled ? item.roof : item.colour))];
 }
 
 function faded(pen, alpha, paint) {
@@ -73,29 +93,52 @@ function paintMark({ pen, box, pixel }, mark) {
   });
 }
 
+function paintTown({ pen, box, pixel }, { ground: { town, shadow } }) {
+  const seen = town.shapes.within(box);
+  if (seen.length <= MOST_SHADOWS) paintShadows(pen, town.shapes, seen, (row) => town.heights[row], shadow, 0.12);
+  town.shapes.fill(pen, seen, () => 0, [town.fill]);
+  Object.assign(pen, { strokeStyle: houseColour("quiet"), lineWidth: 0.5 * pixel });
+  for (const path of town.shapes.paths(seen)) pen.stroke(path);
+}
+
 function paintBuildings(sheet, shown) {
   const { pen, box, pixel } = sheet;
-  const { shapes } = shown.run.solids;
-  const seen = shapes.within(box, shown.standing);
+  const { solids, pitches } = shown.run;
+  const seen = solids.shapes.within(box, shown.standing);
   const large = shown.ground.cellSize / pixel > 4;
-  if (large && !shown.view && seen.length <= MOST_SHADOWS) paintShadows(pen, shown, seen);
-  shapes.fill(pen, seen, ...solidColours(shown));
-  if (!large) return;
-  Object.assign(pen, { strokeStyle: houseColour("ink"), lineWidth: 0.6 * pixel });
-  faded(pen, Math.min(0.75, shown.ground.cellSize / pixel / 16), () => {
-    for (const path of shapes.paths(seen)) pen.stroke(path);
-  });
+  const heightOf = (solid) => {
+    const storey = (solids.top[solid] - solids.floor[solid]) / solids.storeys[solid];
+    return storey * (solids.level[solid] + solids.storeys[solid]) + solids.rise[solid] / 2;
+  };
+  if (large && !shown.view && seen.length <= MOST_SHADOWS) {
+    paintShadows(pen, solids.shapes, seen, heightOf, shown.ground.shadow, 0.22);
+  }
+  const paint = (shapes, rows, classOf, colours) => {
+    shapes.fill(pen, rows, classOf, colours);
+    if (!large) return;
+    Object.assign(pen, { strokeStyle: houseColour("ink"), lineWidth: 0.6 * pixel });
+    faded(pen, Math.min(0.75, shown.ground.cellSize / pixel / 16), () => {
+      for (const path of shapes.paths(rows)) pen.stroke(path);
+    });
+  };
+  // A part that stands on another is painted over it, whatever their uses.
+  const stacked = (solid) => solid > 0 && solids.building[solid] === solids.building[solid - 1];
+  for (const upper of [false, true]) {
+    paint(solids.shapes, seen.filter((solid) => stacked(solid) === upper), ...solidColours(shown));
+  }
+  const [classOf, colours] = solidColours(shown, true);
+  const sides = pitches.shapes.within(box).filter((side) => pitches.solid[side] < shown.standing);
+  paint(pitches.shapes, sides, (side) => classOf(pitches.solid[side]), colours);
+  faded(pen, 0.18, () => pitches.shapes.fill(pen, sides, (side) => pitches.away[side], [null, houseColour("shadow")]));
 }
 
 /** Each wall swept away from the sun, as on level ground. All wind alike, so that they merge. */
-function paintShadows(pen, { ground, run: { solids } }, seen) {
-  const { x, y } = solids.shapes;
+function paintShadows(pen, shapes, seen, heightOf, shadow, opacity) {
+  const { x, y } = shapes;
   pen.beginPath();
   for (const solid of seen) {
-    const storey = (solids.top[solid] - solids.floor[solid]) / solids.storeys[solid];
-    const height = storey * (solids.level[solid] + solids.storeys[solid]);
-    const [dx, dy] = ground.shadow.map((part) => part * height);
-    solids.shapes.eachRing(solid, (start, end) => {
+    const [dx, dy] = shadow.map((part) => part * heightOf(solid));
+    shapes.eachRing(solid, (start, end) => {
       for (let i = start; i < end - 1; i++) {
         const [a, b] = (x[i + 1] - x[i]) * dy > (y[i + 1] - y[i]) * dx ? [i, i + 1] : [i + 1, i];
         pen.moveTo(x[a], y[a]);
@@ -106,13 +149,13 @@ function paintShadows(pen, { ground, run: { solids } }, seen) {
     });
   }
   pen.fillStyle = houseColour("shadow");
-  faded(pen, 0.22, () => pen.fill());
+  faded(pen, opacity, () => pen.fill());
 }
 
-/** The chosen cell, outlined in ink on white, so that it shows on any colour. */
-function paintChosen({ pen, pixel }, { ground, chosen }) {
+/** The chosen building or cell, outlined in ink on white, so that it shows on any colour. */
+function paintChosen({ pen, pixel }, { ground, run, chosen, building }) {
   if (chosen < 0) return;
-  const path = ground.cells.outline(chosen);
+  const path = building < 0 ? ground.cells.outline(chosen) : run.solids.shapes.path(partsOfBuilding(run, building));
   if (ground.cellSize / pixel < 7) {
     const [x, y] = [ground.centres.x[chosen], ground.centres.y[chosen]];
     path.moveTo(x + 10 * pixel, y);

@@ -10,20 +10,23 @@ const SINKING = 1 / 200;
 /** A mesh that looks the same at every frame: draped, of one colour, or of one for each owner. */
 function plainPart(data) {
   const mesh = new Mesh(data);
+  if (data.faceted) return { mesh, normal: new Float32Array(mesh.places.length), edges: 0 };
   if (data.draped) return { mesh, normal: mesh.vertexNormals(), edges: 0 };
-  return { mesh, colour: vertexColours(mesh, (owner) => owner, data.colours), edges: EDGE_OPACITY };
+  const colour = vertexColours(mesh, (owner) => (data.colours ? owner : 0), data.colours ?? [data.colour]);
+  return { mesh, colour, edges: data.edges === false ? 0 : EDGE_OPACITY };
 }
 
 /** A mesh whose owners are the run's solids, which give it its colours and its storeys. */
 function solidsPart(data, { ground, run: { solids } }) {
   const mesh = new Mesh(data);
+  if (data.roof) return { mesh, ofSolids: true, tiled: data.roof === "tiles" };
   const [west, south, east, north] = ground.bounds;
   const depth = SINKING * Math.hypot(east - west, north - south);
   const storey = new Float32Array(mesh.owners.length);
   mesh.owners.forEach((solid, vertex) => {
     let z = mesh.places[3 * vertex + 2];
     // The top of the block is coarser than the terrain, and may dip below a building's base.
-    if (!solids.level[solid] && z <= solids.bottom[solid]) {
+    if (solids.level[solid] <= 0 && z <= solids.bottom[solid]) {
       z = mesh.places[3 * vertex + 2] = Math.min(z, Math.max(z - depth, ground.block.base));
     }
     const floor = solids.floor[solid];
@@ -36,7 +39,7 @@ const partOf = (data, shown) => (data.ofSolids ? solidsPart(data, shown) : plain
 
 /** Colours the solids as the key says, and hides those that do not yet stand. */
 function colourSolids(part, shown) {
-  const [classOf, colours] = solidColours(shown);
+  const [classOf, colours] = solidColours(shown, part.tiled);
   part.colour = vertexColours(part.mesh, classOf, colours, shown.standing);
 }
 

@@ -4,7 +4,7 @@
 const QUICK_CELLS = 6000;
 
 class PlanView {
-  hint = "Drag to move. Click a cell to see why it has its use.";
+  hint = "Drag to move. Click a building or the ground to see why it has its use.";
 
   constructor(canvas, shown) {
     Object.assign(this, { canvas, shown, painted: el("canvas") });
@@ -46,8 +46,12 @@ class PlanView {
     this.pan(across, down);
   }
 
-  cellAt(across, down) {
-    return this.shown.ground.cells.locate(...this.under(across, down));
+  /** The cell at a place in the picture, and the solid if one is there. */
+  pick(across, down) {
+    const [x, y] = this.under(across, down);
+    const { ground, run: { solids }, standing } = this.shown;
+    const solid = solids.shapes.within([x, y, x, y], standing).findLast((row) => solids.shapes.holds(row, x, y));
+    return { cell: solids.cell[solid] ?? ground.cells.locate(x, y), solid };
   }
 
   sheet() {
@@ -70,7 +74,7 @@ class PlanView {
       return;
     }
     paintGround(sheet, shown, { relief: true });
-    this.fadeSurroundings(sheet);
+    paintTown(sheet, shown);
     paintBuildings(sheet, shown);
     paintMark(sheet, shown.ground.boundary);
     paintPins(sheet, shown);
@@ -80,12 +84,5 @@ class PlanView {
       penOf(painted).drawImage(this.canvas, 0, 0);
       this.box = sheet.box;
     }
-  }
-
-  fadeSurroundings({ pen, box: [west, south, east, north] }) {
-    const outside = this.shown.ground.boundary.shapes.path();
-    outside.rect(west, south, east - west, north - south);
-    pen.fillStyle = houseColour("paper");
-    faded(pen, 0.55, () => pen.fill(outside, "evenodd"));
   }
 }

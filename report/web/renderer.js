@@ -4,7 +4,7 @@
 // SITE_AXES, and `drape` is a canvas that covers `drapeBounds` in plan. A part has:
 //   mesh     a Mesh
 //   colour   four bytes for each vertex, of which the last is 0 to hide it
-//   normal   if given, the part is ground: it wears the drape, is smooth, and casts no shadow
+//   normal   if given, the part is ground: it wears the drape, casts no shadow, and is smooth unless 0
 //   storey   if given, how many storeys up each vertex is, for the lines on walls
 //   edges    the opacity of its creases and rims
 "use strict";

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats
 from ...core.brief.lines import BriefLine
 from ...core.brief.verdicts import judge
 from ...core.run.result import Result
@@ -19,14 +21,13 @@ from ..graphics.colouring import Colouring
 from ..graphics.palette import outline_colours
 from ..graphics.views import views
 from ..plan.layers import ground_colouring
-from .drawn import Data, centimetres, css, key, marks, mesh, origin_of, outlines, view
+from ..plan.washes import has_kerbs, land_washes
+from .buildings import MOST_SOLIDS, buildings_data
+from .drawn import Data, css, key, marks, origin_of, view, wash_marks
 from .frames import frames_data
 from .ground import MOST_OUTLINED
 from .reasons import fixing_features
 from .tables import brief_data, roses_data, schedule_data
-
-MOST_SOLIDS = 120_000
-"""Beyond so many, a browser would stall, and the model shows the uses flat on the ground."""
 
 
 def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool = False) -> Data:
@@ -35,7 +36,10 @@ def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool
     # A pin made since the last frame is in the plan, but not yet in the history.
     settled = result.history.settled()
     settled[plan.use != result.history.last] = len(result.history) - 1
+    placed = _frame_with_all(result, lambda plan: plan.buildings is not None)
+    placed *= plan.buildings is not None
     lines = result.rules.of(BriefLine)
+    roofs = palette.roof_colours(palette.use_colours(plan.uses))
     fast = [line for line in lines if not line.declared.needs_sun]
     return {
         "title": result.title,
@@ -46,11 +50,12 @@ def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool
                 "name": use.name,
                 "colour": use.colour,
                 "tint": css(tint),
+                "roof": css(roof),
                 "built": use.kind == "built",
             }
-            for use, tint in zip(plan.uses, ground_colouring(plan).colours)
+            for use, tint, roof in zip(plan.uses, ground_colouring(plan).colours, roofs)
         ],
-        "key": key(keys.class_entries(plan, Colouring.of(plan), by_use=True)),
+        "key": key(keys.use_entries(result)),
         "layoutKey": key(keys.layout_entries(plan)),
         "use": plan.use,
         "settled": settled,
@@ -58,9 +63,13 @@ def run_data(result: Result, buildings: Buildings, asked: list[str], quick: bool
         "fixing": fixing_features(result),
         "pins": list(result.pins),
         "history": history,
-        **_buildings(result, settled, origin),
-        "layout": _layout(plan, origin),
-        "layoutFrom": _layout_frame(result),
+        **buildings_data(plan, np.maximum(settled, placed), origin),
+        "land": None if plan.buildings is None else wash_marks(land_washes(plan), origin),
+        "landFrom": placed,
+        "outlines": _outlines(plan, origin),
+        "streets": _streets(plan, origin),
+        "kerbed": has_kerbs(plan),
+        "layoutFrom": _frame_with_all(result, _street_count),
         "views": _views(result, asked, quick),
         "brief": brief_data(judge(fast, plan) if quick else result.brief),
         "unjudged": len(lines) - len(fast) if quick else 0,
@@ -76,49 +85,30 @@ def takes_seconds(rules: Rules, colour_by: str) -> bool:
     return bool(colour_by) or any(line.declared.needs_sun for line in rules.of(BriefLine))
 
 
-def _buildings(result: Result, settled: Ints, origin: Floats) -> Data:
-    """The solids come in the order in which their cells settled, so any frame's come first."""
-    massing = result.massing
-    rows, meshes = np.argsort(settled[massing.cell], kind="stable"), []
-    if len(rows) > MOST_SOLIDS:
-        rows = rows[:0]
-    if len(rows):
-        made = massing.mesh
-        owner = np.argsort(rows)[made.face_owner]
-        meshes.append(mesh(made.vertices, made.faces, origin, owner, ofSolids=True))
-    solids = {
-        "shapes": outlines(massing.footprints[rows], origin),
-        "cell": massing.cell[rows],
-        "level": massing.level[rows],
-        "storeys": massing.storeys[rows],
-        "area": massing.floor_areas[rows].round().astype(int),
-        **{name: centimetres(getattr(massing, name)[rows]) for name in ("bottom", "floor", "top")},
-    }
-    return {"solids": solids, "meshes": meshes}
+def _outlines(plan: Plan, origin: Floats) -> list[Data]:
+    pen = {"pixels": 0.7, "alpha": 0.7}
+    return [
+        mark
+        for name, colour in outline_colours(plan).items()
+        for dimension in (2, 1)
+        for mark in marks(plan.drawn_outlines[name], dimension, origin, stroke=colour, **pen)
+    ]
 
 
-def _layout(plan: Plan, origin: Floats) -> list[Data]:
-    """Outlines, and streets. All the kerbs come first, so that paving covers them at junctions."""
-    found = []
-    for name, colour in outline_colours(plan).items():
-        for dimension in (2, 1):
-            pen = {"stroke": colour, "pixels": 0.7, "alpha": 0.7}
-            found += marks(plan.drawn_outlines[name], dimension, origin, **pen)
-    segments = plan.segments
-    widths = segments.widths.round(1)
+def _streets(plan: Plan, origin: Floats) -> list[Data]:
+    """As wide lines. All the kerbs come first, so that paving covers them at junctions."""
+    segments, found = plan.segments, []
+    drawn = ~(segments.existing & bool(len(plan.site.context.roads)))
+    widths = np.where(drawn, segments.widths.round(1), np.nan)
     for colour, kerb in ((palette.KERB, 1.0), (palette.STREET, 0.0)):
-        for width in np.unique(widths).tolist():
+        for width in np.unique(widths[drawn]).tolist():
             pen = {"stroke": colour, "pixels": 0.6, "metres": width, "kerb": kerb}
             found += marks(segments.lines[widths == width], 1, origin, **pen)
     return found
 
 
-def _layout_frame(result: Result) -> int:
-    """The frame by which the streets were all there. The history does not hold their growth."""
-
-    def count(plan: Plan) -> int:
-        return 0 if plan.streets is None else plan.streets.number_of_edges()
-
+def _frame_with_all(result: Result, count: Callable[[Plan], int]) -> int:
+    """The frame by which the streets, or the buildings, were all there. The history lacks them."""
     ends = [*(item.first_frame for item in result.stages[1:]), len(result.history) - 1]
     done = (
         end
@@ -126,6 +116,10 @@ def _layout_frame(result: Result) -> int:
         if count(item.stage.plan) == count(result.plan)
     )
     return next(done, 0)
+
+
+def _street_count(plan: Plan) -> int:
+    return 0 if plan.streets is None else plan.streets.number_of_edges()
 
 
 def _views(result: Result, asked: list[str], quick: bool) -> list[Data]:

@@ -60,7 +60,7 @@ const FACE_SHADER = `
   }
 
   void main() {
-    vec3 facing = normalize(draped ? smoothNormal : cross(dFdx(at), dFdy(at)));
+    vec3 facing = normalize(draped && smoothNormal != vec3(0.0) ? smoothNormal : cross(dFdx(at), dFdy(at)));
     vec3 own = paint * (1.0 - FLOOR_LINE_DARKNESS * floorLine(facing));
     if (draped) {
       vec2 share = (at.xy - drapeBounds.xy) / (drapeBounds.zw - drapeBounds.xy);

@@ -10,12 +10,15 @@ from ...core.models.fitness.rows import RosePush
 from ...core.run.result import Result
 from ...core.scheme.buildings import Buildings
 from ...core.site.site import COMPASS
+from ..graphics.figures import adding_up, in_words
 from ..tables.schedule import PAGES
 from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column
 from .drawn import Data
 
 _FORMATS = {WHOLE: ",.0f", LENGTH: ",.2f", RATIO: ".2f", SHARE: ".1%"}
-_SCHEDULE_SHEETS = ("Schedule", "Storeys")
+_STEPS = {WHOLE: 1, LENGTH: 0.01, RATIO: 0.01, SHARE: 0.001}
+"""The last figure that each format shows."""
+_SCHEDULE_SHEETS = ("Schedule", "Types", "Storeys")
 _MINOR = ("Kind", "Cells", "Share of site", "Buildings", "Footprint (m²)", "Share of floor")
 """The columns that give way on a phone, so that the floor areas show."""
 
@@ -23,15 +26,23 @@ _MINOR = ("Kind", "Cells", "Share of site", "Buildings", "Footprint (m²)", "Sha
 def brief_data(verdicts: Sequence[Verdict]) -> list[Data]:
     return [
         {
-            "name": item.name + (f", of {item.of}" if item.of else ""),
+            "name": in_words(item.name) + (f", of {item.of}" if item.of else ""),
             "wanted": amount(item.wanted, item.unit)
             + (f" ± {amount(item.tolerance, '')}" if item.tolerance else ""),
-            "achieved": "none" if item.achieved is None else amount(item.achieved, item.unit),
+            "achieved": "none" if item.achieved is None else _achieved(item),
             "met": item.met,
-            "outcome": item.outcome,
+            "outcome": in_words(item.outcome),
         }
         for item in verdicts
     ]
+
+
+def _achieved(verdict: Verdict) -> str:
+    """To three figures, unless a line that is missed would then seem to be met."""
+    assert verdict.achieved is not None
+    short = float(f"{verdict.achieved:.3g}")
+    hides = not verdict.met and abs(short - verdict.wanted) <= verdict.tolerance + 1e-9
+    return amount(verdict.achieved if hides or short >= 1000 else short, verdict.unit)
 
 
 def schedule_data(result: Result, buildings: Buildings) -> list[Data]:
@@ -49,10 +60,14 @@ def schedule_data(result: Result, buildings: Buildings) -> list[Data]:
 
 
 def _column(column: Column) -> Data:
-    total = sum(filter(None, column.values)) if column.total else None
+    values, total = list(column.values), None
+    if column.total:
+        rounded = adding_up([value or 0 for value in values], _STEPS.get(column.format, 1))
+        values = [None if value is None else shown for value, shown in zip(values, rounded)]
+        total = rounded.sum()
     return {
         "header": column.header,
-        "texts": [_text(value, column.format) for value in column.values],
+        "texts": [_text(value, column.format) for value in values],
         "total": _text(total, column.format),
         "colours": list(column.colours),
         "number": column.format != TEXT,

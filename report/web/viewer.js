@@ -3,11 +3,13 @@
 
 class Viewer {
   /** `stop` is the slider's place, and `standing` is how many solids stand at its frame. */
-  shown = { ground: null, run: null, reasons: null, view: null, chosen: -1, stop: 0, standing: 0 };
+  shown = {
+    ground: null, works: null, run: null, reasons: null, view: null, chosen: -1, building: -1, stop: 0, standing: 0,
+  };
   opened = new Set();
   colourBy = "";
-  /** What a click on a cell does. */
-  tapped = (cell) => this.choose(cell);
+  /** What a click on a cell, or on a solid, does. */
+  tapped = ({ cell, solid }) => this.choose(cell, solid);
   chose = () => {};
 
   constructor() {
@@ -22,7 +24,7 @@ class Viewer {
       byId(`show-${name}`).onclick = () => this.open(name);
       followGestures(view.canvas, view, {
         moved: () => this.redraw(false),
-        tapped: (across, down) => this.tapped(view.cellAt(across, down)),
+        tapped: (across, down) => this.tapped(view.pick(across, down)),
       });
     }
     const moving = (move) => () => (move(), this.redraw(false));
@@ -39,12 +41,15 @@ class Viewer {
     new ResizeObserver(() => this.shown.run && this.drawCharts()).observe(byId("growth"));
   }
 
-  /** Takes a run, with its ground unless that is as before. The slider follows if at its end. */
-  show({ ground, run, reasons }) {
+  /** Takes a run, with its ground and works unless as before. The slider follows if at its end. */
+  show({ ground, works, run, reasons }) {
     const { shown } = this;
     const before = shown.ground;
     const following = !shown.run || shown.frame === shown.run.history.frames.at(-1);
     if (ground) Object.assign(shown, { ground: readyGround(ground), chosen: -1 });
+    if (works) shown.works = { ...works, marks: works.marks.map(readyMark), planMarks: works.planMarks.map(readyMark) };
+    // A new run may have other buildings, and then only the chosen one's cell stays chosen.
+    if (shown.chosen < 0 || run.buildings?.cell[shown.building] !== shown.chosen) shown.building = -1;
     Object.assign(shown, { run: readyRun(run), reasons, use: null });
     shown.views = new Map([...shown.ground.views, ...run.views].map((view) => [view.name, view]));
     if (String(before?.bounds) !== String(shown.ground.bounds)) this.fitted = new Set();
@@ -80,7 +85,7 @@ class Viewer {
   /** Goes to a stop of the slider, by playing the changes forward to it. */
   seek(stop) {
     const { shown } = this;
-    const { history, solids, settled, use } = shown.run;
+    const { history, solids, use } = shown.run;
     const last = history.frames.length - 1;
     if (stop === last) shown.use = use;
     else {
@@ -90,7 +95,7 @@ class Viewer {
       }
     }
     const frame = history.frames[stop];
-    const standing = search(solids.cell.map((cell) => settled[cell]), frame + 1);
+    const standing = search(solids.from, frame + 1);
     Object.assign(shown, { stop, frame, standing });
     byId("slider").value = stop;
     byId("frame").value = `Frame ${figure(frame, 0)} of ${figure(history.frames[last], 0)}`;
@@ -98,9 +103,10 @@ class Viewer {
     this.redraw(true);
   }
 
-  choose(cell) {
+  choose(cell, solid) {
     const { run } = this.shown;
     this.shown.chosen = cell;
+    this.shown.building = (run.buildings && run.solids.building[solid]) ?? -1;
     this.opened = new Set([run.uses[run.use[cell]]?.name]);
     this.showCell();
     byId("cell").parentElement.scrollTop = 0;
@@ -111,11 +117,12 @@ class Viewer {
   showCell() {
     const panel = byId("cell");
     panel.hidden = this.shown.chosen < 0;
-    fill(panel, !panel.hidden && cellPanel(this.shown, this.opened, () => this.choose(-1)));
+    const panelOf = this.shown.building < 0 ? cellPanel : buildingPanel;
+    fill(panel, !panel.hidden && panelOf(this.shown, this.opened, () => this.choose(-1)));
   }
 
   showWords() {
-    const { ground, run } = this.shown;
+    const { ground, works, run } = this.shown;
     const met = run.brief.every((item) => item.met);
     const verdict = el(met ? "a.met" : "a.missed", { href: "#brief" }, `brief: ${briefInShort(run)}`);
     const limits = run.limits.length > 0 && [" · ", el("a.quiet", { href: "#notes" }, "simplified")];
@@ -123,7 +130,8 @@ class Viewer {
     fill(byId("title"), run.title);
     fill(byId("subtitle"), cells, run.brief.length > 0 && [" · ", verdict], limits);
     fill(byId("headline"), figures(run.headline));
-    fill(byId("site-key"), el("h3", {}, "Site"), keyLines([...run.layoutKey, ...ground.key]));
+    fill(byId("site-key"), el("h3", {}, "Site"), keyLines([...run.layoutKey, ...works.key, ...ground.key]));
+    fill(byId("credits"), ground.credits.join(" · "));
     fill(byId("growth-key"), run.uses.map((use) => el("span", {}, swatch(use.colour), use.name)));
     fill(byId("made"), run.made);
     const { cells: lines, ever_on: all } = run.history.histomap;
@@ -189,13 +197,16 @@ function readyGround(ground) {
     shade: ground.shade && shadeImage(ground.shade),
     contours: ground.contours.map(readyMark),
     features: ground.features.map(readyMark),
+    roads: ground.roads.map(readyMark),
+    town: readyMark(ground.town),
   };
 }
 
 /** Likewise the data of run.py. */
 function readyRun(run) {
-  const { shapes, bottom, floor, top } = run.solids;
-  const levels = { bottom: metres(bottom), floor: metres(floor), top: metres(top) };
+  const { shapes, bottom, floor, top, rise } = run.solids;
+  const levels = { bottom: metres(bottom), floor: metres(floor), top: metres(top), rise: metres(rise) };
   const solids = { ...run.solids, ...levels, shapes: new Shapes(shapes) };
-  return { ...run, solids, layout: run.layout.map(readyMark) };
+  const [land, outlines, streets] = [run.land, run.outlines, run.streets].map((marks) => marks?.map(readyMark));
+  return { ...run, solids, pitches: readyMark(run.pitches), land, outlines, streets };
 }

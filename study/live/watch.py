@@ -14,10 +14,13 @@ from ...cad_export.export import export_of
 from ...core.brief.lines import BriefLine
 from ...core.errors import Fault, InputError
 from ...core.run.result import Result
+from ...core.scheme.finished_ground import FinishedGround
+from ...core.scheme.plan import Plan
 from ...report.graphics.views import listed, views
 from ...report.web.ground import ground_data
 from ...report.web.reasons import reasons_data
 from ...report.web.run import run_data, takes_seconds
+from ...report.web.works import NO_WORKS, works_data
 from ..outputs.writing import Written, write_beside
 from ..study import Study
 from .following import Followed, follow_study
@@ -57,7 +60,9 @@ class Watch:
         self.saves = 0
         self.revision = time.time_ns() // 1000
         """It rises with every change, and is not one that an earlier watch gave to a page."""
-        self._ground_revision = self.revision
+        self._ground_revision = self._works_revision = self.revision
+        self._works: tuple[FinishedGround | None, Any] = (None, NO_WORKS)
+        """The finished ground that pages are shown, and its data."""
         self._changed = threading.Condition()
         self._due = self._last_change = time.monotonic()
         self._rested = False
@@ -83,7 +88,8 @@ class Watch:
                 self._due += 1 / self.speed
             if not (self.running or self._rested) and began - self._last_change > _REST:
                 self._rested = True
-                if takes_seconds(self.simulation.rules, self.study.workbook.export.colour_by):
+                slow = takes_seconds(self.simulation.rules, self.study.workbook.export.colour_by)
+                if slow or self._current().plan.finished_ground is not self._works[0]:
                     self._announce()
 
     def play(self, playing: bool, speed: int | None = None) -> None:
@@ -126,16 +132,25 @@ class Watch:
                 return {"revision": seen}
             result, export = self._current(), self.study.workbook.export
             asked = _asked(export.colour_by, result)
+            self._follow_works(result.plan)
             fresh = self._ground_revision <= seen <= self.revision
             return {
                 "revision": self.revision,
                 "ground": None if fresh else ground_data(result.plan, asked),
+                "works": None if self._works_revision <= seen <= self.revision else self._works[1],
                 "run": run_data(
                     result, export_of(result, export).massing.buildings, asked, not self._rested
                 ),
                 "reasons": reasons_data(result, cell) if cell >= 0 else None,
                 "status": self._status(),
             }
+
+    def _follow_works(self, plan: Plan) -> None:
+        """The finished ground takes a second to make, so it is not shown while the run goes on."""
+        ground = plan.finished_ground if self._rested or self.simulation.done else None
+        if ground is not self._works[0]:
+            self._works = ground, NO_WORKS if ground is None else works_data(plan)
+            self._works_revision = self.revision
 
     def _status(self) -> dict[str, Any]:
         simulation = self.simulation
@@ -208,7 +223,7 @@ def _latest(followed: Followed[Study]) -> Study:
 def _checked_at_start(study: Study) -> object:
     """What starting a run finds faults in, and updating one does not."""
     book = study.workbook
-    return book.export.colour_by, [line.zone for line in book.rules.of(BriefLine)], book.features
+    return book.export, [line.zone for line in book.rules.of(BriefLine)], book.features
 
 
 def _asked(colour_by: str, result: Result) -> list[str]:

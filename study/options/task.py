@@ -55,6 +55,7 @@ def run_task(task: Task) -> Outcome | str:
             np.where(cell_at < 0, OUTSIDE, result.plan.use[cell_at]).astype(np.int16),
             {use.name: use.colour for use in result.plan.uses},
             result.warnings,
+            site.context.credits,
         )
     except TerracellError as error:
         return str(error)

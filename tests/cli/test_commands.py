@@ -21,6 +21,7 @@ def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
         "plan.png",
         "massing.png",
         "histomap.png",
+        "section.png",
         "report.html",
     ):
         assert Path("demo", name).stat().st_size > 3000

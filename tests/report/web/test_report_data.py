@@ -8,7 +8,7 @@ from helpers.small_study import everywhere, simulate
 from terracell.cad_export.settings import ExportSettings
 from terracell.core.run.history import History
 from terracell.core.site.tessellation import Tessellation
-from terracell.report.web import ground, pages, reasons, run
+from terracell.report.web import buildings, ground, pages, reasons, run
 from terracell.report.web.drawn import origin_of
 from terracell.report.web.frames import kept_frames
 from terracell.report.web.shell import page
@@ -78,7 +78,8 @@ def test_a_run_too_large_for_a_browser_is_simplified_and_says_so(tmp_path, monke
     for module in (ground, pages, run):
         monkeypatch.setattr(module, "MOST_OUTLINED", 20)
     monkeypatch.setattr(ground, "_SQUARES", 2000)
-    monkeypatch.setattr(run, "MOST_SOLIDS", 1)
+    for module in (buildings, run):
+        monkeypatch.setattr(module, "MOST_SOLIDS", 1)
     site, grid = flat_grid(7, 7)
     spots = [(*grid.centres[cell], 0) for cell in (3, 30)]
     data = data_of(written(result_of(plan_of(site, Tessellation(grid.polygons), spots)), tmp_path))

@@ -1,0 +1,58 @@
+"""The part of the town round a site that its pictures show."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+
+from ...core.geometry.shapes import Geometry, parts
+from ...core.site.context import Context
+from ...core.site.site import Site
+from .relief import Bounds, around
+
+_REACH, _LEAST_REACH = 0.3, 45.0
+"""Beyond the boundary, as a share of the site's width and in metres: the street and the buildings
+across it. With more, the scheme would be small in its picture."""
+_SLIVER = 2.0
+"""In m². Less than this is left out of a building that the picture's edge cuts."""
+_SHOWN: WeakKeyDictionary[Site, Context] = WeakKeyDictionary()
+
+
+def shown_town(site: Site) -> Context:
+    """The site's context, cut to a rectangle as a model maker would cut it."""
+    if site not in _SHOWN:
+        _SHOWN[site] = site.context if site.context.extent.is_empty else _cut(site)
+    return _SHOWN[site]
+
+
+def map_bounds(site: Site) -> Bounds:
+    """What a plan shows."""
+    extent = shown_town(site).extent
+    return around(site.boundary) if extent.is_empty else extent.bounds
+
+
+def _cut(site: Site) -> Context:
+    context = site.context
+    reach = max(_REACH * np.sqrt(site.boundary.convex_hull.area), _LEAST_REACH)
+    near = shapely.buffer(site.boundary.envelope, reach, join_style="mitre")
+    extent: Geometry = shapely.intersection(near, context.extent).envelope
+    rows = np.flatnonzero(shapely.intersects(context.footprints, extent))
+    shapes = context.footprints[rows]
+    cut = ~shapely.covers(extent, shapes)
+    # A hair inside, so that a cut wall does not lie in the plane of the block's side.
+    shapes[cut] = shapely.intersection(shapes[cut], shapely.buffer(extent, -0.02))
+    shapes, piece = shapely.get_parts(shapes, return_index=True)
+    kept = shapely.area(shapes) > _SLIVER * cut[piece]
+    rows = rows[piece[kept]]
+    return replace(
+        context,
+        footprints=shapes[kept],
+        bottom=context.bottom[rows],
+        top=context.top[rows],
+        heights=context.heights[rows],
+        extent=extent,
+        roads=parts(shapely.intersection(context.roads, extent), 2),
+    )

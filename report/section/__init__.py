@@ -1,0 +1,1 @@
+"""The section: an upright cut through the scheme and its ground."""

@@ -1,0 +1,162 @@
+"""The section, as a drawing."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+import shapely
+from PIL import Image
+
+from ...core.arrays import Floats
+from ...core.run.result import Result
+from ..graphics import keys
+from ..graphics.palette import BOUNDARY, BOUNDARY_DASHES, GREY, INK, RULE
+from ..graphics.pen import Pen
+from ..graphics.poster import COLUMN, MARGIN, KeyEntry, Poster, save_png
+from ..graphics.relief import round_step
+from ..plan.thumbnail import miniature_of, thumbnail
+from .cut import BEYOND, SectionCut
+from .line import section_line
+from .strip import SectionLayer, section_layers
+
+_WIDTH, _LEVELS, _GAP = 1640, 70, 76
+"""In pixels: a strip's width, the room for its levels at the left, and the gap under it."""
+_STRIP_LENGTH, _MOST_STRIPS = 260.0, 4
+"""A longer section, in metres, is drawn in strips, so that a wall of 1 m still shows."""
+_TALLEST = 2200
+"""In pixels, of all the strips. A steep or short section is drawn smaller."""
+_SKY, _DEPTH = 34, 62
+"""In pixels, above the highest roof and below the lowest ground."""
+_LOWEST = 1040
+"""The page's least height, in pixels."""
+_KEY_PLAN = 300
+"""Its longer side, in pixels."""
+
+
+def draw_section(result: Result, path: str | os.PathLike[str], line: Floats | None = None) -> None:
+    """Write a PNG of the section along a line's corners, or along a telling line."""
+    plan = result.plan
+    cut = SectionCut(plan, section_line(plan) if line is None else np.asarray(line, dtype=float))
+    ground = np.minimum(cut.old_ground, cut.new_ground)
+    layers = section_layers(cut, ground.min() - cut.length)
+    count = int(np.clip(np.ceil(cut.length / _STRIP_LENGTH - 0.15), 1, _MOST_STRIPS))
+    ends = np.linspace(0, cut.length, count + 1)
+    ranges = np.array([_levels(layers, cut, ground, *span) for span in zip(ends, ends[1:])])
+    pixel = max(ends[1] / _WIDTH, np.ptp(ranges, axis=1).sum() / _TALLEST)
+    ranges += np.array([-_DEPTH, _SKY]) * pixel
+    heights = np.ptp(ranges, axis=1) / pixel
+    drawn = heights.sum() + _GAP * count
+    down = max(round(drawn) + 2 * MARGIN, _LOWEST)
+    poster = Poster(_LEVELS + _WIDTH + COLUMN + 3 * MARGIN, down)
+    top = (down - drawn) / 2
+    for start, end, (low, high), height in zip(ends, ends[1:], ranges, heights):
+        axes = poster.axes(MARGIN + _LEVELS, top, (end - start) / pixel, height)
+        pen = Pen(axes, (start, low, end, high))
+        for layer in layers:
+            layer.draw(pen)
+        _annotate(poster, pen, cut, top)
+        top += height + _GAP
+
+    poster.title(result.title, "Section A–B, at true scale")
+    poster.credits(plan.site.context.credits)
+    key_plan, corner = _key_plan(poster, cut)
+    cut_uses = np.unique(plan.massing.use[cut.spans(plan.massing.footprints)[1]])
+    uses = [
+        KeyEntry(plan.uses[use].name, plan.uses[use].colour, "", "building") for use in cut_uses
+    ]
+    others = [layer.entry for layer in layers if layer.name]
+    heading = f"Buildings; pale up to {BEYOND:g} m behind"
+    poster.key(
+        (heading, "", uses), ("Ground", "", [*others, keys.BOUNDARY]), floor=poster.key_floor
+    )
+    poster.scale_bar(pixel)
+    # The line is already on the poster, so the key plan goes under it, like ink on tracing paper.
+    page = np.array(poster.image().convert("RGB"))
+    under = page[corner[1] :, corner[0] :][: key_plan.shape[0], : key_plan.shape[1]]
+    under[:] = under * (key_plan / 255)
+    save_png(Image.fromarray(page), path)
+
+
+def _levels(
+    layers: list[SectionLayer], cut: SectionCut, ground: Floats, start: float, end: float
+) -> Floats:
+    """The lowest ground and the highest point between two places."""
+    on = (cut.stations >= start) & (cut.stations <= end)
+    boxes = shapely.bounds(np.concatenate([layer.shapes for layer in layers]))
+    boxes = boxes[(boxes[:, 2] > start) & (boxes[:, 0] < end)]
+    tops = boxes[boxes[:, 2] - boxes[:, 0] < 0.99 * cut.length, 3]
+    highest = max(cut.old_ground[on].max(), cut.new_ground[on].max(), *tops)
+    return np.array([ground[on].min(), highest])
+
+
+def _annotate(poster: Poster, pen: Pen, cut: SectionCut, top: float) -> None:
+    """Levels at the left, distances below, the boundary, and each street with its level."""
+    start, low, end, high = pen.bounds
+    left, plan = MARGIN + _LEVELS, cut.plan
+    right, foot = left + (end - start) / pen.pixel, top + (high - low) / pen.pixel
+
+    def across(place: float) -> float:
+        return left + (place - start) / pen.pixel
+
+    poster.line([left - 8] * 2, [top, foot], GREY)
+    step = round_step(48 * pen.pixel)
+    for level in np.arange(np.ceil(low / step), high / step) * step:
+        y = top + (high - level) / pen.pixel
+        poster.line([left - 14, left - 8], [y, y], GREY)
+        poster.text(left - 19, y, f"{level + 0:,.6g} m", 6.5, GREY, ha="right", va="center")
+    poster.line([left, right], [foot] * 2, GREY)
+    step = round_step(130 * pen.pixel)
+    for place in np.arange(np.ceil(start / step), end / step) * step:
+        poster.line([across(place)] * 2, [foot, foot + 6], GREY)
+        poster.text(across(place), foot + 24, f"{place:,.6g} m", 6.5, GREY, ha="center")
+    if start == 0:
+        poster.text(left + 18, foot - 9, "A", 10, BOUNDARY)
+    if end == cut.length:
+        poster.text(right - 18, foot - 9, "B", 10, BOUNDARY, ha="right")
+    limits = np.unique(cut.spans(np.array([plan.site.boundary]))[0].round(2), return_counts=True)
+    for place in limits[0][limits[1] == 1] if len(limits[0]) <= _MOST_LIMITS else ():
+        if start + 0.1 < place < end - 0.1:
+            poster.line([across(place)] * 2, [top, foot], BOUNDARY, 0.7, BOUNDARY_DASHES)
+    written = -np.inf
+    for place, name, level in _streets(cut):
+        if start + 30 * pen.pixel < place < end - 30 * pen.pixel and across(place) > written + 86:
+            near = np.abs(cut.stations - place) < 44 * pen.pixel
+            under = np.minimum(cut.old_ground, cut.new_ground)[near].min()
+            written, y = across(place), top + (high - under) / pen.pixel + 26
+            poster.line([written] * 2, [top + (high - level) / pen.pixel + 6, y - 14], GREY, 0.4)
+            poster.text(written, y, name, 6.5, INK, room=84, ha="center")
+            poster.text(written, y + 17, f"{level:+,.1f}", 6.5, GREY, ha="center")
+
+
+_MOST_LIMITS = 12
+"""A boundary that the line crosses more often, as round the blocks of a cadastre, is not marked."""
+
+
+def _streets(cut: SectionCut) -> list[tuple[float, str, float]]:
+    """The place, class and level of each new street whose centre line it crosses."""
+    segments, line = cut.plan.segments, shapely.linestrings(cut.corners)
+    rows = np.flatnonzero(~segments.existing)
+    points, row = shapely.get_coordinates(
+        shapely.intersection(shapely.force_2d(segments.lines[rows]), line), return_index=True
+    )
+    places = shapely.line_locate_point(line, shapely.points(points))
+    names = [str(name) or "street" for name in segments.sections.classes[rows[row]]]
+    return sorted(zip(places.tolist(), names, cut.plan.paving.level(points).tolist()))
+
+
+def _key_plan(poster: Poster, cut: SectionCut) -> tuple[np.ndarray, tuple[int, int]]:
+    """A small plan and its corner on the poster, on which this draws the line."""
+    picture, miniature = thumbnail(cut.plan, _KEY_PLAN), miniature_of(cut.plan, _KEY_PLAN)
+    down, across = picture.shape[:2]
+    poster.line([poster.left, poster.right], [poster.y] * 2, RULE)
+    corner = np.array([poster.left + (COLUMN - across) // 2, round(poster.y) + 30])
+    frame = shapely.box(-18, -12, across + 18, down + 12)
+    seen = shapely.intersection(shapely.linestrings(miniature.pixels(cut.corners)), frame)
+    points = shapely.get_coordinates(seen) + corner
+    poster.line(*points.T, INK, 0.9)
+    for name, tip, before in zip("AB", points[[0, -1]], points[[1, -2]]):
+        x, y = tip + 11 * (tip - before) / np.hypot(*(tip - before))
+        poster.text(x, y, name, 8, BOUNDARY, ha="center", va="center")
+    poster.y += down + 60
+    return picture, tuple(corner.tolist())
