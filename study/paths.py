@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import os
+import re
 from pathlib import Path
 
 STUDY_NAME = "study.xlsx"
@@ -28,7 +29,8 @@ def located(folder: Path, name: str) -> Path:
 
 def tile_names(folder: Path, names: str) -> list[str]:
     """The names in a list of tiles. A file's own name may have a semicolon too."""
-    if os.path.exists(os.path.normpath(located(folder.resolve(), names))):
+    to_first = re.match(r"[^;]*;[^/\\]*", names)
+    if not to_first or os.path.exists(os.path.normpath(located(folder.resolve(), to_first[0]))):
         return [names]
     return list(filter(None, (name.strip().strip('"') for name in names.split(";")))) or [names]
 
