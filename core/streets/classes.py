@@ -1,35 +1,12 @@
-"""Classes of street, and which of them each new street has."""
+"""Classes of street: the rows of the Streets sheet."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
-from typing import Any
 
 import numpy as np
-import shapely
 
-from ..arrays import Floats
-from ..scheme.plan import Plan
 from ..settings.declaration import required, setting
-from .graph import StreetGraph
-from .lines import chainage, curvatures, point_at, unit
-
-Edge = tuple[int, int]
-_RUNS_ON = float(np.cos(np.radians(145)))
-"""Two arms of a junction are one street if they are at least this near to a straight line."""
-_ARM = 8.0
-"""An arm's direction is taken over this many metres."""
-_SLOW_REACH = 45.0
-"""In metres. Traffic is slow this near a junction, so a bend may be as tight as a hairpin."""
-_HAIRPIN_TURN, _HAIRPIN_REACH = np.radians(100), 35.0
-"""A bend is part of a hairpin if the street turns so far within this many metres either way."""
-_LOCAL_TRIP = 500.0
-"""In metres: the most that a street's own length counts for, since few drive along all of it."""
-_RADIUS_SLACK = 0.98
-"""A curve that is drawn as chords measures a little tighter than it is."""
 
 
 @dataclass(frozen=True)
@@ -73,93 +50,3 @@ USUAL_CLASSES = (
     StreetClass("lane", 4.5, 0.0, 10.0, None, 0.0),
 )
 """What the examples write on their Streets sheets."""
-
-
-def classify(streets: StreetGraph, classes: Sequence[StreetClass]) -> None:
-    """Give each new street that has no class the highest that it earns and that its bends allow.
-
-    Every street of a known class takes that class's widths.
-    """
-    graph, named = streets.graph, {item.name: item for item in classes}
-    new = [(min(u, v), max(u, v), d) for u, v, d in graph.edges(data=True) if not d["existing"]]
-    if not classes or not new:
-        return
-    ranked = sorted(classes, key=lambda item: (-item.serves, -item.width))
-    served = served_lengths(streets)
-    for one, other, data in new:
-        if data.get("street_class") not in named:
-            earned = [item for item in ranked if item.serves <= served[one, other]]
-            fitting = (item for item in earned if _fits(item, data["path"]))
-            data["street_class"] = next(fitting, ranked[-1]).name
-        chosen = named[data["street_class"]]
-        data.update(width=chosen.width, pavement=chosen.pavement)
-
-
-def _fits(street_class: StreetClass, path: Floats) -> bool:
-    along, bends = chainage(path), curvatures(path)
-    turned = np.cumsum(bends * np.gradient(along))
-    behind, ahead = (
-        np.interp(along + by, along, turned) for by in (-_HAIRPIN_REACH, _HAIRPIN_REACH)
-    )
-    slow = np.abs(ahead - behind) > _HAIRPIN_TURN
-    slow |= np.minimum(along, along[-1] - along) < _SLOW_REACH
-    least = np.where(slow, street_class.tightest, street_class.least_radius)
-    return bool((np.abs(bends) * least * _RADIUS_SLACK <= 1).all())
-
-
-def served_lengths(streets: StreetGraph) -> dict[Edge, float]:
-    """For each segment, the metres of new street whose shortest way out of the site runs along it,
-    or the length of the street of which it is a part, if that is more.
-
-    A street has one value from junction to junction.
-    """
-    import networkx
-
-    graph = streets.graph
-    lengths = {_edge(u, v): float(chainage(path)[-1]) for u, v, path in graph.edges(data="path")}
-    new = {edge: size for edge, size in lengths.items() if not graph.edges[edge]["existing"]}
-    ways = networkx.Graph()
-    ways.add_weighted_edges_from((*edge, new[edge]) for edge in sorted(new))
-    far, routes = networkx.multi_source_dijkstra(ways, _ways_out(streets.plan, graph, ways))
-    behind: dict[int, float] = defaultdict(float)
-    served = dict(new)
-    for edge, size in new.items():
-        behind[min(edge, key=far.__getitem__)] += size
-    for node in sorted(far, key=far.__getitem__, reverse=True):
-        if len(routes[node]) > 1:
-            served[_edge(node, routes[node][-2])] += behind[node]
-            behind[routes[node][-2]] += behind[node]
-
-    chains, strokes = networkx.utils.UnionFind(new), networkx.utils.UnionFind(new)
-    for node in ways:
-        arms = {
-            _edge(node, end): unit(point_at(streets.path(node, end), _ARM) - streets.xyz(node))
-            for end in ways[node]
-        }
-        for one, other in combinations(arms, 2):
-            if graph.degree[node] == 2:
-                chains.union(one, other)
-            if graph.degree[node] == 2 or arms[one] @ arms[other] < _RUNS_ON:
-                strokes.union(one, other)
-    for chain in chains.to_sets():
-        served.update(dict.fromkeys(chain, max(served[edge] for edge in chain)))
-    for stroke in strokes.to_sets():
-        whole = min(sum(new[edge] for edge in sorted(stroke)), _LOCAL_TRIP)
-        served.update({edge: max(served[edge], whole) for edge in stroke})
-    return served
-
-
-def _ways_out(plan: Plan, graph: Any, ways: Any) -> list[int]:
-    """The junctions with existing roads; for streets that meet none, the node nearest the edge."""
-    import networkx
-
-    found, edge = [], plan.site.boundary.boundary
-    for piece in map(sorted, networkx.connected_components(ways)):
-        joins = [node for node in piece if graph.degree[node] > ways.degree[node]]
-        places = shapely.points([graph.nodes[node]["xyz"][:2] for node in piece])
-        found += joins or [piece[int(shapely.distance(places, edge).round(3).argmin())]]
-    return found
-
-
-def _edge(one: int, other: int) -> Edge:
-    return min(one, other), max(one, other)

@@ -3,57 +3,73 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats
-from .bends import curve, hairpin_loops
-from .lines import chainage, point_at, stretch, unit
-from .network import Network
+from ..arrays import Floats, as_points
+from .alignment import fitted, is_smooth
+from .lines import chainage, stretch, unit
+from .standard import Standard
 
-_GENTLE = float(np.cos(np.radians(18)))
+if TYPE_CHECKING:
+    from .network import Network
+
+_GENTLE = float(np.cos(np.radians(5)))
 """A lesser turn than this is left as it is."""
-_ARMS = (18.0, 10.0, 5.0)
+_ARMS = (24.0, 16.0, 10.0, 5.0)
 """How far from a corner its curve may begin, in metres. The longest that fits is taken."""
-_HAIRPIN = -0.2
-"""The cosine of the turn, about 100°, beyond which a corner is a hairpin."""
-_LONGEST_ARM = 0.45
+_LONGEST_ARM = 0.48
 """The share of a street that a curve may take. Under half, so that its other end has room too."""
 
 
 def round_corners(network: Network, nodes: Iterable[int]) -> None:
-    """Put a curve in place of each of the nodes' corners, where the ground allows one."""
+    """Put a curve in place of each of the nodes' corners, where the ground allows one.
+
+    Streets that an earlier stage has given their classes stay as they are.
+    """
     for node in nodes:
         links = network.graph.adj[node]
-        if len(links) != 2 or any(data["existing"] for data in links.values()):
+        if (
+            len(links) != 2
+            or any(data["existing"] for data in links.values())
+            or all("street_class" in data for data in links.values())
+        ):
             continue
         one, other = sorted(links)
         before, after = network.path(one, node), network.path(node, other)
         turn = float(unit(before[-1] - before[-2]) @ unit(after[1] - after[0]))
         if turn < _GENTLE:
             whole = np.concatenate([before, after[1:]])[:, :2]
-            for line in _curves(whole, chainage(before)[-1], hairpin=turn < _HAIRPIN):
+            for line in _curves(whole, chainage(before)[-1], network.ground.standard):
                 if _realign(network, (one, node, other), line):
                     break
 
 
-def _curves(points: Floats, corner: float, hairpin: bool) -> Iterator[Floats]:
-    if hairpin:
-        yield from hairpin_loops(points, corner)
+def _curves(points: Floats, corner: float, standard: Standard) -> Iterator[Floats]:
     room = _LONGEST_ARM * min(corner, chainage(points)[-1] - corner)
     for arm in sorted({min(arm, room) for arm in _ARMS if room > 2}, reverse=True):
-        bend = curve([point_at(points, corner + by) for by in (-arm, 0, arm)], int(arm / 1.2) + 2)
         before, after = stretch(points, 0, corner - arm), stretch(points, corner + arm, np.inf)
-        yield np.vstack([before, bend, after])
+        back, on = complex(*unit(before[-1] - before[-2])), complex(*unit(after[1] - after[0]))
+        gap, spread = complex(*(after[0] - before[-1])), (back * on.conjugate()).imag
+        reach = (gap * on.conjugate()).imag / spread if abs(spread) > 1e-6 else 0.0
+        if not 0 < reach < 2 * arm:
+            continue
+        legs = np.array([before[-1], before[-1] + reach * as_points(back), after[0]])
+        if (bend := fitted(legs, 0.0, 0.0, np.inf)) is not None:
+            line = np.vstack([before, bend[1:-1], after])
+            if not standard.binding or is_smooth(line, standard.radii[0]):
+                yield line
 
 
 def _realign(network: Network, nodes: tuple[int, int, int], line: Floats) -> bool:
     """Move two segments onto a line, and the node between them to its nearest point."""
     one, node, other = nodes
     ground, shape = network.ground, shapely.linestrings(line)
-    path = ground.graded(line, network.xyz(one)[2], network.xyz(other)[2])
-    if path is None or not shape.is_simple or not ground.land.covers(shape):
+    joins = (network.graph.degree[one] > 2, network.graph.degree[other] > 2)
+    path = ground.graded(line, network.xyz(one)[2], network.xyz(other)[2], joins)
+    if path is None or not shape.is_simple or not ground.covers(line):
         return False
     old = [(end, dict(network.graph.adj[node][end])) for end in (one, other)]
     for end, _ in old:

@@ -10,14 +10,34 @@ import shapely
 from ..arrays import Floats, Mask
 from ..errors import InputError
 from ..geometry.shapes import Geometry, parts
+from ..scheme.paving import ABUTMENT
 from ..scheme.plan import Plan, covered_cells
 from ..settings.declaration import setting
 from ..settings.words import split_list
-from .lines import chainage, divided
+from .lines import chainage, curvatures, divided, stretch
+from .profile import (
+    BRIDGE_GRADIENT,
+    bend_limits,
+    climbs,
+    graded_levels,
+    junction_limits,
+    passing_limits,
+    with_vertical_curves,
+)
 from .roads import existing_roads
+from .standard import Standard
 
 _GRADIENT_SHARE = 0.99
 """The share of the maximum gradient that is used, so that rounded coordinates stay under it too."""
+_HEADROOM = 1.0
+"""In metres, from the ground at a stream to its bridge; less if the cut and fill is small."""
+_EASING_DEPTH = 0.5
+"""A street is raised or lowered by at most this many metres to ease it at a new junction."""
+_PLAY_LENGTH, _PLAY_SHARE = 90.0, 0.8
+"""To meet a hairpin, a street leaves the ground over at most so many metres, using this share of
+the gradient and of the depth."""
+_WAY_OUT = 3.0
+"""A street may cross the strip along the boundary for this many times its width, at each end."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,9 @@ class StreetSettings:
     street_use: str = setting(
         "", "The use of street cells. Empty for the first use of kind street.", kind="use"
     )
-    street_width: float = setting(6.0, "Of a new street.", unit="m", low=0.5, high=100)
+    street_width: float = setting(
+        6.0, "Of a new street, if the Streets sheet is empty.", unit="m", low=0.5, high=100
+    )
     max_street_gradient: float = setting(
         12.0,
         "No part of a new street is steeper. Empty for the Brief's, if it has one.",
@@ -45,6 +67,15 @@ class StreetSettings:
         150.0, "The detour that is worth making to avoid a bridge.", unit="m", low=0, high=1e6
     )
     keep_off: str = setting("", "Features that streets keep off, with commas between.")
+    walled_cut_and_fill: float = setting(
+        6.0,
+        "How far a centre line may lie above or below the ground where it needs walls, as at a "
+        "hairpin or a junction on a slope. Only with classes on the Streets sheet.",
+        unit="m",
+        low=0,
+        high=30,
+        added_later=True,
+    )
 
 
 def street_use(plan: Plan, settings: StreetSettings) -> int:
@@ -75,10 +106,19 @@ class StreetLand:
     cells of ``barred``, and fixed cells other than those of streets, roads and streams.
     """
 
-    def __init__(self, plan: Plan, settings: StreetSettings, barred: Mask | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        settings: StreetSettings,
+        barred: Mask | None = None,
+        standard: Standard | None = None,
+    ) -> None:
         site, cells = plan.site, plan.cells
         self.plan, self.settings, self.terrain = plan, settings, site.terrain
         self.gradient = _GRADIENT_SHARE * settings.max_street_gradient / 100
+        self.standard = standard = standard or Standard.of((), settings.street_width)
+        self.deepest = max(settings.cut_and_fill, standard.binding * settings.walled_cut_and_fill)
+        self.headroom = min(_HEADROOM, settings.cut_and_fill / 2)
         self.step = max(min(3.0, cells.size), cells.size / 10)
         """The most metres between two points of a centre line on uneven ground."""
         self.barred: Mask = plan.fixed & ~plan.uses.street[plan.use]
@@ -92,18 +132,24 @@ class StreetLand:
         kept = [named_ground(plan, settings.keep_off)]
         kept += list(site.context.kept_from_streets)
         kept += [item.geometry for item in site.of_kind("building")]
-        closed = list(shapely.buffer(kept, settings.street_width / 2, quad_segs=2))
+        closed = list(shapely.buffer(kept, standard.width / 2, quad_segs=2))
         if self.barred.any():
             closed += list(cells.polygons[self.barred])
         whole = shapely.union(shapely.buffer(site.boundary, 1e-3, quad_segs=1), approach)
         self.land = shapely.difference(whole, shapely.union_all(closed))
+        self._to_boundary = self.land
+        if standard.binding:
+            inner = shapely.buffer(whole, -standard.width / 2, join_style="mitre")
+            self.land = shapely.intersection(self.land, shapely.union(inner, approach))
         self.water = shapely.union_all(
             [
                 shapely.buffer(item.geometry, max(item.width / 2, 0.1))
                 for item in site.of_kind("stream")
             ]
         )
-        shapely.prepare([self.land, self.water])
+        self.spans = shapely.buffer(self.water, ABUTMENT, quad_segs=2)
+        """Where a street is on a bridge."""
+        shapely.prepare([self.land, self._to_boundary, self.water, self.spans])
         self.dry = bool(self.water.is_empty)
         inside = shapely.intersection(self.land, shapely.buffer(site.boundary, -0.01))
         self.is_plain = self.terrain.is_flat and len(parts(inside, 2)) == 1
@@ -131,44 +177,124 @@ class StreetLand:
         length = float(run @ (1 + self.settings.gradient_cost * steepness**2))
         return length + bridges * self.settings.stream_crossing
 
+    def covers(self, points: Floats) -> bool:
+        """Whether a line keeps to open land. Its ends may run out to the boundary."""
+        line = shapely.linestrings(points)
+        if self.land.covers(line):
+            return True
+        if not self.standard.binding or not self._to_boundary.covers(line):
+            return False
+        reach = min(_WAY_OUT * self.standard.width / 2, line.length / 2)
+        return bool(
+            self.land.covers(shapely.linestrings(stretch(points, reach, line.length - reach)))
+        )
+
     def levels(
-        self, points: Floats, start: float | None = None, end: float | None = None, share: float = 1
+        self, points: Floats, start: float | None = None, end: float | None = None
     ) -> tuple[Floats, Mask]:
         """The levels of a street at some stations, and the stations where no level is possible.
 
-        The street lies on the ground wherever that keeps the gradient, and elsewhere within
-        ``share`` of the cut and fill. Its ends are at the levels given, or else on the ground.
+        The street lies on the ground wherever that keeps the gradient, and elsewhere within the
+        cut and fill. Its ends are at the levels given, or else on the ground.
         """
-        ground = self.terrain.height(points)
-        depth = share * self.settings.cut_and_fill
-        low, high = ground - depth, ground + depth
-        low[0] = high[0] = ground[0] if start is None else start
-        low[-1] = high[-1] = ground[-1] if end is None else end
-        climb = self.gradient * chainage(points)
-        floor, ceiling = -_under(-low, climb), _under(high, climb)
-        eased = (_under(ground, climb) - _under(-ground, climb)) / 2
-        return np.minimum(np.maximum(eased, floor), ceiling), floor > ceiling + 1e-9
+        along = chainage(points)
+        if self.standard.binding:
+            bounds = self._bounds(points, start, end, self.settings.cut_and_fill)
+            return graded_levels(*bounds, climbs(self._limits(points), along))
+        bounds = self._bounds(points, start, end, self.settings.cut_and_fill, bridged=False)
+        return graded_levels(*bounds, self.gradient * along)
 
     def allows(self, points: Floats, start: float | None = None, end: float | None = None) -> bool:
         """Whether a line in plan keeps to open land, and can be graded between two levels."""
-        if not self.land.covers(shapely.linestrings(points)):
+        if not self.covers(points):
             return False
         return self.terrain.is_flat or not self.levels(self.stations(points), start, end)[1].any()
 
-    def graded(self, points: Floats, start: float, end: float) -> Floats | None:
-        """A line in plan as a 3D centre line between two levels, if the ground allows it."""
+    def graded(
+        self, points: Floats, start: float, end: float, joins: tuple[bool, bool] = (False, False)
+    ) -> Floats | None:
+        """A line in plan as a 3D centre line between two levels, if the ground allows it.
+
+        It eases in its bends, on bridges, and at the ends where it ``joins`` another street. Only
+        a street that bends may use walls.
+        """
         if self.terrain.is_flat:
-            path = np.full((len(points), 3), start)
-            path[:, :2] = points
+            return np.column_stack([points, np.full(len(points), start)])
+        stations, depth = self.stations(points), self.settings.cut_and_fill
+        along, limits = chainage(stations), self._limits(stations)
+        for joined, distances in zip(joins, (along, along[-1] - along)):
+            if joined:
+                limits = np.minimum(limits, junction_limits(distances, self.standard.carriageway))
+        tries = [(climbs(limits, along), depth, True)]
+        if not self.standard.binding:
+            tries.append((self.gradient * along, depth, False))
+        elif len(points) > 2:
+            tries += [
+                (tries[0][0], deeper, True) for deeper in ((depth + self.deepest) / 2, self.deepest)
+            ]
+        for climb, depth, bridged in tries:
+            wanted, low, high = self._bounds(stations, start, end, depth, bridged)
+            levels, faults = graded_levels(wanted, low, high, climb)
+            if not faults.any():
+                levels[0], levels[-1] = start, end
+                levels = with_vertical_curves(levels, low, high, climb, self.gradient)
+                return np.column_stack([stations, levels])
+        return None
+
+    def play(self, points: Floats) -> float:
+        """How far the last point of a line could be raised or lowered, by walls along its end."""
+        along = chainage(points)
+        last = stretch(points[:, :2], max(along[-1] / 2, along[-1] - _PLAY_LENGTH), np.inf)
+        heights = self.terrain.height(divided(last, self.step))
+        slack = _PLAY_SHARE * self.gradient * chainage(last)[-1] - np.abs(np.diff(heights)).sum()
+        return float(np.clip(slack, 0, _PLAY_SHARE * self.deepest))
+
+    def eased(self, path: Floats) -> Floats:
+        """A centre line that passes a new junction at its start, eased there if it can be."""
+        along, levels = chainage(path), path[:, 2]
+        limits = passing_limits(along)
+        if (np.abs(np.diff(levels)) <= limits[1:] * np.diff(along)).all():
             return path
-        points = self.stations(points)
-        levels, faults = self.levels(points, start, end)
-        levels[0], levels[-1] = start, end
-        return None if faults.any() else np.column_stack([points, levels])
+        climb = climbs(np.minimum(self._limits(path), limits), along)
+        depth = self.settings.cut_and_fill
+        _, low, high = self._bounds(path[:, :2], levels[0], levels[-1], depth, bridged=False)
+        low = np.maximum(np.minimum(low, levels), levels - _EASING_DEPTH)
+        high = np.minimum(np.maximum(high, levels), levels + _EASING_DEPTH)
+        eased, faults = graded_levels(levels, low, high, climb)
+        if faults.any():
+            return path
+        eased[[0, -1]] = levels[[0, -1]]
+        return np.column_stack(
+            [path[:, :2], with_vertical_curves(eased, low, high, climb, self.gradient)]
+        )
 
+    def _limits(self, stations: Floats) -> Floats:
+        """The steepest gradient at each station, for its bend and its bridge."""
+        limits = bend_limits(curvatures(stations), self.gradient, self.standard.carriageway)
+        return np.where(self._on_bridge(stations), np.minimum(limits, BRIDGE_GRADIENT), limits)
 
-def _under(levels: Floats, climb: Floats) -> Floats:
-    """The highest profile that is nowhere above ``levels``, and keeps the gradient."""
-    forward = np.minimum.accumulate(levels - climb) + climb
-    backward = np.minimum.accumulate((levels + climb)[::-1])[::-1] - climb
-    return np.minimum(forward, backward)
+    def _on_bridge(self, stations: Floats) -> Mask:
+        if self.dry:
+            return np.zeros(len(stations), dtype=bool)
+        return shapely.intersects_xy(self.spans, stations[:, 0], stations[:, 1])
+
+    def _bounds(
+        self,
+        stations: Floats,
+        start: float | None,
+        end: float | None,
+        depth: float,
+        bridged: bool = True,
+    ) -> tuple[Floats, Floats, Floats]:
+        """The level that is wanted at each station, the lowest, and the highest."""
+        ground = self.terrain.height(stations)
+        wanted, low, high = ground, ground - depth, ground + depth
+        if bridged and (wet := self._on_bridge(stations)).any() and not wet.all():
+            along = chainage(stations)
+            over = shapely.intersects_xy(self.water, *stations.T)
+            low = np.where(over, ground + self.headroom, low)
+            wanted = np.maximum(np.interp(along, along[~wet], ground[~wet]), low)
+            high = np.where(wet, np.maximum(high, wanted + depth), high)
+        low[0] = high[0] = ground[0] if start is None else start
+        low[-1] = high[-1] = ground[-1] if end is None else end
+        return wanted, low, high

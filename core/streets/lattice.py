@@ -59,7 +59,7 @@ class Lattice:
         self.open: Mask = shapely.contains_xy(inner, *self.points.T)
         self.uphill = self._uphill(rows)
         obstacles = shapely.difference(ground.land.convex_hull, ground.land)
-        self._near_obstacle, self._near_water = self._near(obstacles), self._near(ground.water)
+        self._near_obstacle, self.near_water = self._near(obstacles), self._near(ground.water)
         self._build()
 
     def _near(self, geometry: Geometry) -> Mask:
@@ -123,7 +123,7 @@ class Lattice:
     def _obstacle_cost(self, posts: Ints, ends: Floats) -> Floats:
         """What a bridge adds to straight moves from posts; infinite if one leaves the land."""
         ground, cost = self.ground, np.zeros(len(posts))
-        near = np.flatnonzero(self._near_water[posts] | self._near_obstacle[posts])
+        near = np.flatnonzero(self.near_water[posts] | self._near_obstacle[posts])
         if len(near):
             lines = shapely.linestrings(np.stack([self.points[posts[near]], ends[near]], axis=1))
             bridges = shapely.intersects(ground.water, lines) * ground.settings.stream_crossing
@@ -137,6 +137,14 @@ class Lattice:
     def post_at(self, points: Floats) -> Ints:
         column, row = np.rint((points[..., :2] - self.corner) / self.spacing).astype(np.int64).T
         return np.clip(row * self.columns + column, 0, len(self.open) - 1)
+
+    def window(self, middle: Floats, reach: float) -> Ints:
+        """The open posts in the square that reaches so far from a point."""
+        counts = np.array([self.columns, len(self.open) // self.columns])
+        corners = (middle[:2] + np.array([[-reach], [reach]]) - self.corner) / self.spacing
+        (west, south), (east, north) = np.clip(corners, 0, counts).astype(np.int64)
+        posts = (np.arange(south, north)[:, None] * self.columns + np.arange(west, east)).ravel()
+        return posts[self.open[posts]]
 
     def hops(self, points: Floats, leaving: bool) -> tuple[Ints, Ints, Floats]:
         """The short moves between 3D points and the posts round them: point, state and cost."""

@@ -12,6 +12,9 @@ from ..arrays import Floats, Ints, runs
 from ..geometry.shapes import ASIDE
 from ..site.tessellation import Grid, Tessellation
 
+_HAIRPIN_TURN = 1.7
+"""In radians: a little over a right angle, so that a street corner is not a hairpin."""
+
 
 def chainage(points: Floats) -> Floats:
     """The distance in plan from the start of a line to each of its points."""
@@ -62,6 +65,19 @@ def curvatures(points: Floats) -> Floats:
     sizes, bends = np.abs(moves), np.zeros(len(points))
     bends[1:-1] = 2 * np.angle(moves[1:] * moves[:-1].conj()) / (sizes[1:] + sizes[:-1] + 1e-12)
     return bends
+
+
+def hairpins(points: Floats, arm: float = 8.0) -> list[float]:
+    """How far along a line it turns by more than a right angle within ``arm`` m either way."""
+    along = chainage(points)
+    flat = points[:, 0] + 1j * points[:, 1]
+    behind, ahead = (np.interp(along + by, along, flat) for by in (-arm, arm))
+    turn = np.abs(np.angle((ahead - flat) * np.conj(flat - behind)))[1:-1]
+    found: list[float] = []
+    for index in np.argsort(-turn, kind="stable")[: np.count_nonzero(turn > _HAIRPIN_TURN)]:
+        if all(abs(along[index + 1] - other) > arm for other in found):
+            found.append(float(along[index + 1]))
+    return sorted(found)
 
 
 def street_cells(cells: Tessellation, points: Floats, width: float) -> Ints:

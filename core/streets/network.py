@@ -10,15 +10,25 @@ import shapely
 
 from ..arrays import Floats, Ints, Mask
 from ..scheme.plan import Plan
-from .classes import StreetClass, classify
+from .alignment import alignments, squared
+from .classes import StreetClass
+from .clearances import Clearances
+from .corners import round_corners
+from .driver import Start, driven_ways
 from .graph import Spot, StreetGraph
 from .ground import StreetLand, StreetSettings, street_use
+from .landings import LandingFinder
 from .lines import chainage, divided, point_at, street_cells, stretch, unit
+from .ranking import classify
 from .roads import road_classes
 from .router import Router
+from .standard import Standard
 
 _NARROWEST = float(np.cos(np.radians(25)))
 """A link makes no sharper angle than this with a street that its node already has."""
+
+_ON_STREET = 0.5
+"""A point this near a centre line, in metres, is on that street."""
 
 
 class Network(StreetGraph):
@@ -39,8 +49,12 @@ class Network(StreetGraph):
         self.classes = tuple(classes)
         """The rows of the Streets sheet. With none, a street has the settings' width."""
         self.settings, self.use = settings, street_use(plan, settings)
-        self.ground = StreetLand(plan, settings, barred)
+        self.ground = StreetLand(
+            plan, settings, barred, Standard.of(classes, settings.street_width)
+        )
         self.router = Router(self.ground)
+        self.landings = LandingFinder(self, self.ground)
+        self.clearances = Clearances(self, self.ground.standard)
         self.snap = min(settings.street_width, plan.cells.size) / 2
         """A street that ends this near to another, or to a node, joins it there."""
         self.laid: list[Floats] = []
@@ -127,10 +141,34 @@ class Network(StreetGraph):
             if (
                 meets
                 and not self.alongside(way, clear)
-                and (nodes := self._lay(way, start, end, crossing))
+                and (nodes := self._lay(way, start, self._end_of(way, end), crossing))
             ):
                 return nodes
         return []
+
+    def ways(
+        self,
+        start: Floats,
+        goals: Floats,
+        limit: float = np.inf,
+        toll: Floats | None = None,
+        *,
+        longest: float = np.inf,
+        behind: Floats | None = None,
+    ) -> Iterator[Floats]:
+        """Lines for :meth:`lay`, from a 3D point to any of some others, the cheapest first.
+
+        ``limit`` bounds their cost, and ``longest`` their length. ``behind`` is a line, yet to be
+        laid, that ends at the start: they carry it on.
+        """
+        if not self.ground.standard.binding:
+            found = self.router.ways(start, goals, limit, toll)
+            return (way for way in found if chainage(way)[-1] <= longest)
+        spot = self.spot(start, _ON_STREET, _ON_STREET)
+        lead = self._dead_end(spot) if spot and behind is None else behind
+        play = 0.0 if lead is None else self.ground.play(lead)
+        origin = Start(start, self.clearances.arms(spot) if spot else [], behind, play)
+        return driven_ways(self.router, self.landings, origin, goals, limit, longest, toll)
 
     def pave(self, cells: Ints) -> None:
         """Make street cells of those that are not fixed."""
@@ -188,7 +226,9 @@ class Network(StreetGraph):
         return self._points(ends, [node for node in nodes if not self.graph.adj[node]])
 
     def classify(self) -> None:
-        """Give the new streets their classes, and so their widths."""
+        """Round the new streets' corners, and give them their classes, and so their widths."""
+        if self.classes:
+            round_corners(self, sorted(self.graph))
         classify(self, self.classes)
 
     def restore(self) -> None:
@@ -236,22 +276,27 @@ class Network(StreetGraph):
         good = not tolled and cost <= min(limit, 1.1 * span + 2 * self.plan.cells.size)
         if good:
             yield straight
-            if not anywhere and ground.allows(straight, start.xyz[2], goal.xyz[2]):
+            level = ground.terrain.is_flat or not ground.standard.binding
+            if not anywhere and level and ground.allows(straight, start.xyz[2], goal.xyz[2]):
                 return  # Only another street is in its way.
         if not ground.is_open(start.xyz) and not start.on_street:
             return
         if not anywhere:
-            yield from self.router.ways(start.xyz, goal.xyz[None], limit, toll)
+            yield from self.ways(start.xyz, goal.xyz[None], limit, toll)
         else:
             ends = self.segments_near(start.xyz[None], min(limit, 4 * span + 300))[0]
             goals = np.vstack([self._points(ends, []), goal.xyz])
-            yield from self.router.ways(start.xyz, goals, limit, toll)
+            yield from self.ways(start.xyz, goals, limit, toll)
 
     def _join(self, start: Spot, end: Spot, limit: float, crossing: bool) -> list[int]:
         for way in self._ways(start, end, limit, None):
-            if nodes := self._lay(way, start, end, crossing):
+            if nodes := self._lay(way, start, self._end_of(way, end), crossing):
                 return nodes
         return []
+
+    def _end_of(self, way: Floats, goal: Spot) -> Spot:
+        """A way ends beside its goal where the goal itself has no room for a junction."""
+        return goal if dist(way[-1].tolist(), goal.xyz[:2].tolist()) < 1e-6 else self._spot(way[-1])
 
     def _connect_piece(self, piece: set[int]) -> bool:
         """Lay a street from a piece of the network to any other."""
@@ -268,7 +313,7 @@ class Network(StreetGraph):
             start, goal = self._spot(own[index]), self._spot(others[nearest[index]])
             if self._join(start, goal, 1.5 * gaps[index] + 1, crossing=True):
                 return True
-            if any(self.lay(way) for way in self.router.ways(start.xyz, others)):
+            if any(self.lay(way) for way in self.ways(start.xyz, others)):
                 return True
         return False
 
@@ -277,7 +322,8 @@ class Network(StreetGraph):
         met = self.meetings(points)
         if met:
             points = stretch(points, 0, met[0])
-        if not met and points[-1].tolist() == goal.xyz[:2].tolist():
+        straight = len(points) == 2 and not self.ground.standard.binding
+        if straight and not met and points[-1].tolist() == goal.xyz[:2].tolist():
             return self._build([start, goal], [points], checked=True)
         exact = self.spot(points[-1], self.snap, 0.5) or goal
         return self._lay(points, start, self._spot(points[-1]), False) or self._lay(
@@ -286,10 +332,19 @@ class Network(StreetGraph):
 
     def _lay(self, points: Floats, start: Spot, end: Spot, crossing: bool) -> list[int]:
         points = _between(np.asarray(points, dtype=float)[:, :2], start, end, self.snap)
-        length = chainage(points)[-1]
-        if length < self.snap:
+        if chainage(points)[-1] < self.snap:
             return []
-        met = self.meetings(points)
+        standard = self.ground.standard
+        if standard.binding:
+            for spot in (end, start):
+                points = squared(points[::-1], self.clearances.arms(spot), standard.radii[0])
+        for line in alignments(points, standard):
+            if nodes := self._lay_aligned(line, start, end, crossing):
+                return nodes
+        return []
+
+    def _lay_aligned(self, points: Floats, start: Spot, end: Spot, crossing: bool) -> list[int]:
+        length, met = chainage(points)[-1], self.meetings(points)
         if not met:
             return self._build([start, end], [points], checked=True)
         if not crossing:
@@ -309,12 +364,15 @@ class Network(StreetGraph):
 
     def _build(self, spots: list[Spot], pieces: list[Floats], checked: bool) -> list[int]:
         """Lay lines between spots, all or none. ``checked`` lines are known to meet no street."""
-        paths = []
+        paths, regraded = [], {}
         for points, one, other in zip(pieces, spots, spots[1:]):
-            line = shapely.linestrings(points)
-            if not self.ground.land.covers(line) or line.length < self.snap / 2:
+            if not self.ground.covers(points) or chainage(points)[-1] < self.snap / 2:
                 return []
-            path = self.ground.graded(points, one.xyz[2], other.xyz[2])
+            joins = (self._is_junction(one), self._is_junction(other))
+            path, leads = self._graded_with_leads(points, one, other)
+            regraded.update(leads)
+            if path is None:
+                path = self.ground.graded(points, one.xyz[2], other.xyz[2], joins)
             if path is None or (not checked and self.meetings(points)):
                 return []
             paths.append(path)
@@ -322,12 +380,71 @@ class Network(StreetGraph):
             whole = np.vstack([pieces[0][:1], *(points[1:] for points in pieces)])
             if not shapely.is_simple(shapely.linestrings(whole)):
                 return []
+        if not self.clearances.allow(spots, pieces):
+            return []
         nodes, width = [self.node_at(spot) for spot in spots], self.settings.street_width
+        for node, lead in regraded.items():
+            self.graph.nodes[node]["xyz"] = lead[-1].copy()
+            next(iter(self.graph.adj[node].values()))["path"] = lead
+        if not self.ground.terrain.is_flat:
+            for node in nodes:
+                self._ease_through(node)
         for path, first, second in zip(paths, nodes, nodes[1:]):
             self.add_segment(first, second, path, width=width, existing=False)
             self._claim(path, width)
             self.laid.append(path)
         return nodes
+
+    def _dead_end(self, spot: Spot) -> Floats | None:
+        """The centre line that leads to a spot, if that is the dead end of a new street."""
+        if spot.node is None or self.graph.degree[spot.node] != 1:
+            return None
+        ((far, data),) = self.graph.adj[spot.node].items()
+        return None if data["existing"] else self.path(far, spot.node)
+
+    def _graded_with_leads(
+        self, points: Floats, one: Spot, other: Spot
+    ) -> tuple[Floats | None, dict[int, Floats]]:
+        """Grade a line as one with the dead ends that it carries on, so that they rise to meet it.
+
+        Gives its centre line, and theirs by their last nodes; or None and no others.
+        """
+        ground, spots = self.ground, (one, other)
+        leads = [self._dead_end(spot) for spot in spots]
+        ring = one.node is not None and other.node in self.graph.adj[one.node]
+        if (
+            ring
+            or ground.terrain.is_flat
+            or not ground.standard.binding
+            or all(lead is None for lead in leads)
+        ):
+            return None, {}
+        before, after = (
+            spot.xyz[None] if lead is None else lead for spot, lead in zip(spots, leads)
+        )
+        first, last = (
+            self._is_junction(s if lead is None else self._spot(lead[0]))
+            for s, lead in zip(spots, leads)
+        )
+        whole = np.vstack([before[:-1, :2], points, after[-2::-1, :2][: len(after) - 1]])
+        path = ground.graded(whole, before[0, 2], after[0, 2], (first, last))
+        if path is None:
+            return None, {}
+        head, tail = (int(np.hypot(*(path - spot.xyz)[:, :2].T).argmin()) for spot in spots)
+        halves = zip(spots, leads, (path[: head + 1], path[tail:][::-1]))
+        return path[head : tail + 1], {
+            s.node: half for s, lead, half in halves if lead is not None and s.node is not None
+        }
+
+    def _is_junction(self, spot: Spot) -> bool:
+        return spot.on_street and (spot.node is None or self.graph.degree[spot.node] > 1)
+
+    def _ease_through(self, node: int) -> None:
+        """Ease the street that passes a node, as another is about to join it there."""
+        links = self.graph.adj[node]
+        for end, data in links.items() if len(links) == 2 else ():
+            if not data["existing"]:
+                data["path"] = self.ground.eased(self.path(node, end))
 
     def _cells(self, path: Floats, width: float) -> Ints:
         return street_cells(self.plan.cells, path, width)

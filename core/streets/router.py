@@ -9,12 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
-from .bends import Easing, is_cramped
 from .ground import StreetLand
 from .lattice import Lattice
+from .lines import hairpins
 
 _TRIES = 4
 """How many ways are offered, each to another place, before a search gives up."""
+_SHORTEST_LEG = 24.0
+"""Hairpins nearer together than this, in metres, would pile the street on itself."""
 
 
 class Router:
@@ -41,7 +43,7 @@ class Router:
         return np.where(sizes[sides[:, 0]] >= sizes[sides[:, 1]], sides[:, 0], sides[:, 1])
 
     @cached_property
-    def _post_cells(self) -> Ints:
+    def post_cells(self) -> Ints:
         return self.ground.plan.cells.nearest(self.lattice.points)
 
     @cached_property
@@ -51,14 +53,14 @@ class Router:
         tail = np.repeat(np.arange(lattice.start) // 2, np.diff(matrix.indptr[:-1]))
         start, end = lattice.points[tail], lattice.points[matrix.indices[: len(tail)] // 2]
         posts = [lattice.post_at(start + share * (end - start)) for share in (0.26, 0.74)]
-        return self._post_cells[np.array(posts)]
+        return self.post_cells[np.array(posts)]
 
     def reachable(self, points: Floats) -> Mask:
         """The cells that a street can get to from any of some 3D points."""
         cells = self.ground.plan.cells
         reached = self._reached(points)
         found = np.zeros(len(cells), dtype=bool)
-        found[self._post_cells[reached]] = True
+        found[self.post_cells[reached]] = True
         return (found | reached[self.lattice.post_at(cells.centres)]) & ~self.ground.barred
 
     def reached(self, points: Floats) -> Floats:
@@ -79,7 +81,7 @@ class Router:
     def ways(
         self, start: Floats, goals: Floats, limit: float = np.inf, toll: Floats | None = None
     ) -> Iterator[Floats]:
-        """Smooth lines in plan from a 3D point to any of some others, the cheapest first.
+        """Rough lines in plan from a 3D point to any of some others, the cheapest first.
 
         None costs more than ``limit`` metres.
         """
@@ -104,8 +106,8 @@ class Router:
             best = int(total.argmin())
             end = near[goal[best]]
             way = self._trace(start, before, state[best], end)
-            if not is_cramped(way):
-                yield Easing(self.ground, start[2], end[2]).of(way)
+            if (np.diff(hairpins(way)) >= _SHORTEST_LEG).all():
+                yield way
             total[np.hypot(*(near[goal, :2] - end[:2]).T) < 2 * lattice.spacing] = np.inf
 
     def _beside(self, reached: Mask, goals: Floats) -> Mask:
@@ -125,7 +127,7 @@ class Router:
             matrix.data[:own] *= factor
         _, states, costs = self.lattice.hops(start[None], leaving=True)
         if toll is not None:
-            costs = costs * (1 + toll[self._post_cells[states // 2]])
+            costs = costs * (1 + toll[self.post_cells[states // 2]])
         matrix.data[own:] = np.inf
         matrix.data[own : own + len(costs)], matrix.indices[own : own + len(costs)] = costs, states
         return matrix

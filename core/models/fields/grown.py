@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask
-from ...streets.bends import Easing
+from ...streets.alignment import fitted
 from ...streets.graph import Spot
 from ...streets.lines import point_at, unit
 from .field import Field
@@ -45,7 +45,7 @@ stride must gain this share of its length, so that it does not run beside a stre
 _GRADIENT_SHARE, _SHARPEST_TURN = 0.9, 0.85
 """A stride uses this share of the gradient, to leave some for easing. It turns by no more than the
 angle of this cosine, about 32°."""
-_STRAIGHT_ENOUGH = 0.02
+_STRAIGHT_ENOUGH = 1.0
 """In metres. Points this near to a straight line are dropped."""
 _LINK_REACH, _LINK_AHEAD = 1.35, 0.9
 """A new open end links to a street within this many gaps, and nearly straight ahead, as a
@@ -190,10 +190,9 @@ class Boom(Pattern):
             level, heading = levels[way], ways[way]
         if clear[-1] < _WORTH_LAYING * gap:
             return None
-        line = shapely.get_coordinates(
-            shapely.simplify(shapely.linestrings(points), _STRAIGHT_ENOUGH)
-        )
-        return line if ground.terrain.is_flat else Easing(ground, start.xyz[2], None).of(line)
+        radii = ground.standard.radii
+        line = fitted(np.array(points), _STRAIGHT_ENOUGH, radii[0], radii[-1])
+        return line if line is not None and ground.allows(line, start.xyz[2]) else np.array(points)
 
 
 class Interlink(Boom):

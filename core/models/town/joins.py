@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, as_points
-from ...streets.bends import Easing, hairpins
-from ...streets.lines import chainage, divided
+from ...arrays import Floats, Mask
+from ...streets.lines import chainage, divided, hairpins
 from ...streets.network import Network
+from .straights import Straights
 from .tracer import STEP, Tracer
 from .ways import Ways, boundary_gates
 
@@ -21,6 +22,8 @@ _SECOND_RAMP_SPACINGS, _SECOND_RAMP_PER_LENGTH = 1.5, 0.3
 _RUN_ON = 1.2
 """A terrace runs straight on to a street within this many spacings: the next one, but no
 further."""
+_LINK_REACH = 1.4
+"""On gentle ground a terrace is linked straight across to a street within this many spacings."""
 _BESIDE_TERRACE, _BESIDE_TOLL = 0.4, 3.0
 """A ramp within this many spacings of its own terrace pays this toll, lest it double back along it.
 A toll is the metres more that a metre counts as."""
@@ -31,16 +34,13 @@ _CROWDING_REACH, _CROWDING_TOLL = 0.6, 2
 _BARRED_TOLL, _GREEN_TOLL = 0.5, 3
 """Land that is barred to buildings is crossed if that is much shorter, and the green hardly
 ever."""
-_ON_STREET = 0.5
-"""A point this near a centre line, in metres, is on that street, and takes its level."""
-_APPROACH_STEPS, _ARRIVING_CLEAR, _LEAVING_CLEAR = 4, 2.2, 3
-"""So many steps from a junction, a street must be at least so many steps from the others. That
-rules out sharp junctions."""
 _SEARCH_WAYS_ROUND, _SEARCH_SPACINGS = 3, 7
 """Distances by street are found up to this sum. Any further way round is long enough."""
 _CUT_SPAN, _STRAIGHT_CUT, _WINDING_CUT = 2.5, 2, 5.5
-"""In spacings: how far off a short cut's other end may be, its length if it follows the cells, and
+"""In spacings: how far off a short cut's other end may be, its length if it is straight, and
 its cost if it must wind. Beyond these it is no longer a cross street."""
+_LANDING_REACH = 0.3
+"""A short cut starts within this many spacings of its cell, where a junction fits best."""
 _LEAST_SAVING, _CUT_CLEAR = 0.85, 0.5
 """A straight short cut saves this share of the way round, and keeps so many spacings from the side
 of other streets."""
@@ -49,8 +49,8 @@ _WINDING_SAVING, _WINDING_PER_LENGTH = 2.2, 2.5
 many times its own least length."""
 _GATE_HEIGHT_COST = 4
 """A metre of height counts as this many of distance, so that the way out leads downhill."""
-_GATE_STRIDE, _GATES_TRIED = 5, 6
-"""Only every so many gates are tried, since neighbours fail alike, and only so many in all."""
+_GATES_APART, _GATES_TRIED = 0.6, 10
+"""The gates that are tried are so many spacings apart, since neighbours fail alike, and so many."""
 _TOO_NEAR, _LONGEST_NEAR = 0.3, 1.1
 """In spacings: no building fits between streets this near, so a way may be so for only this
 long."""
@@ -63,57 +63,76 @@ class Joins:
     """
 
     def __init__(
-        self, network: Network, tracer: Tracer, spacing: float, allowed: Mask, green: Mask
+        self,
+        network: Network,
+        ways: Ways,
+        tracer: Tracer,
+        spacing: float,
+        allowed: Mask,
+        green: Mask,
     ) -> None:
-        self.network, self.tracer, self.plan = network, tracer, network.plan
+        self.network, self.ways, self.tracer, self.plan = network, ways, tracer, network.plan
         self.spacing, self.allowed, self.green = spacing, allowed, green
-        self.ways = Ways(self.plan)
+        self._straights = Straights(network, green)
 
     def lay_with_ramps(self, line: Floats, first: bool = False) -> bool:
         """Join both ends to the network if that is cheap; else the better, if it is worth it.
 
         The ``first`` street is worth any ramp.
         """
-        network, spacing = self.network, self.spacing
+        network, spacing, line = self.network, self.spacing, self.tracer.aligned(line)
         if not len(network):
             return bool(network.lay(line))
         length = float(chainage(line)[-1])
         limit = np.inf if first else _RAMP_PER_LENGTH * length + _RAMP_SPACINGS * spacing
-        back, on = (self._ramp(end, limit) for end in (line[::-1], line))
-        ramps = sorted((len(r), n) for n, r in enumerate((back, on)) if len(r))
-        choices = [(back, line[:0]) if n == 0 else (line[:0], on) for _, n in ramps]
-        if (
-            len(ramps) == 2
-            and ramps[1][0] * STEP
-            <= _SECOND_RAMP_SPACINGS * spacing + _SECOND_RAMP_PER_LENGTH * length
-        ):
+        ramps, linked = [], False
+        for _ in range(2):
+            line = line[::-1]
+            ramp = self._straights.ahead(line[-1], line[-1] - line[-2], _RUN_ON * spacing)
+            if (
+                not len(ramp)
+                and (cornered := self._straights.link(line, _LINK_REACH * spacing)) is not None
+            ):
+                line, linked = cornered, True
+            elif not len(ramp):
+                ramp = self._ramp(line, limit)
+            ramps.append(ramp)
+        back, on = ramps
+        second = _SECOND_RAMP_SPACINGS * spacing + _SECOND_RAMP_PER_LENGTH * length
+        found = sorted((chainage(r)[-1], n) for n, r in enumerate(ramps) if len(r))
+        choices = [(back, line[:0]) if n == 0 else (line[:0], on) for _, n in found]
+        if len(found) == 2 and found[1][0] <= second:
             choices.insert(0, (back, on))
-        for before, after in choices:
-            if self._lay_eased(np.vstack([before[:0:-1], line, after[1:]])):
-                return True
-        return False
+        if linked:
+            choices = [*choices[: bool(found and found[0][0] <= second)], (line[:0], line[:0])]
+        whole = (np.vstack([before[:0:-1], line, after[1:]]) for before, after in choices)
+        return any(map(network.lay, whole)) or linked
 
     def _ramp(self, line: Floats, limit: float) -> Floats:
         """The way from a line's last point to the network; empty if there is none."""
         from scipy.spatial import cKDTree
 
         network, spacing, centres = self.network, self.spacing, self.plan.cells.centres
-        if len(straight_on := self._run_on(line[-1], line[-1] - line[-2], _RUN_ON * spacing)):
-            return straight_on
-        to_line, nearest = cKDTree(line).query(centres, distance_upper_bound=spacing)
-        beside = (to_line < _BESIDE_TERRACE * spacing) & (nearest < len(line) - 2)
-        toll = self._toll() + _BESIDE_TOLL * beside
-        start = network.ground.terrain.lift(line[-1])
-        for way in network.router.ways(start, self.ways.points, _RAMP_SEARCH * limit, toll):
+        points, reach = _evenly(line), _BESIDE_TERRACE * spacing
+        box = (centres > line.min(axis=0) - reach) & (centres < line.max(axis=0) + reach)
+        near = np.flatnonzero(box.all(axis=1))
+        to_line, nearest = cKDTree(points).query(centres[near], distance_upper_bound=reach)
+        toll = self._toll.copy()
+        toll[near] += _BESIDE_TOLL * ((to_line < reach) & (nearest < len(points) - 2))
+        start, goals = network.ground.terrain.lift(line[-1]), self.ways.points
+        for way in network.ways(
+            start, goals, _RAMP_SEARCH * limit, toll, longest=limit, behind=line
+        ):
             whole = np.vstack([line, way[1:]])
-            if chainage(way)[-1] > limit or (len(hairpins(whole)) > 1 and np.isfinite(limit)):
+            if len(hairpins(whole)) > 1 and np.isfinite(limit):
                 break
             if shapely.is_simple(shapely.linestrings(whole)) and not _crowds(
                 way, self.ways, spacing
             ):
-                return _evenly(way)
+                return way
         return line[:0]
 
+    @cached_property
     def _toll(self) -> Floats:
         """A new street keeps from the side of the others, and from land that is to stay open."""
         crowding = np.clip(1 - self.ways.from_cells / (_CROWDING_REACH * self.spacing), 0, 1)
@@ -124,67 +143,41 @@ class Joins:
             + _GREEN_TOLL * self.green
         )
 
-    def _run_on(self, point: Floats, heading: Floats, reach: float) -> Floats:
-        """The grain's own way from a point to the next street, if it comes there squarely."""
-        network, anywhere = self.network, ~self.green
-        way = complex(*heading) / float(np.hypot(*heading))
-        points = self.tracer.trace(complex(*point), way, anywhere, anywhere, most=int(reach / STEP))
-        line = as_points(np.array(points))
-        met = [at for at in network.meetings(line) if at > STEP] if len(line) > 1 else []
-        if not met:
-            return line[:0]
-        end = shapely.get_coordinates(shapely.LineString(line).interpolate(met[0]))[0]
-        line = np.vstack([line[chainage(line) < met[0] - 1], end])
-        spots = [network.spot(place, _ON_STREET, 0.0) for place in (point, end)]
-        levels = [spot and spot.xyz[2] for spot in spots]
-        square = (
-            len(line) <= _APPROACH_STEPS
-            or self.ways.tree.query(line[-1 - _APPROACH_STEPS])[0] > _ARRIVING_CLEAR * STEP
-        )
-        return line if square and network.ground.allows(line, *levels) else line[:0]
-
-    def _lay_eased(self, line: Floats) -> bool:
-        network = self.network
-        spots = [network.spot(line[end], _ON_STREET, 0.0) for end in (0, -1)]
-        eased = Easing(network.ground, *(spot.xyz[2] if spot else None for spot in spots)).of(line)
-        return bool(network.lay(eased) or network.lay(line))
-
     def short_cut(self, cell: int, way_round: float) -> bool:
         """Lay a street from the one at a cell to another, if it saves about ``way_round`` m."""
         network, ways, spacing = self.network, self.ways, self.spacing
-        point = int(ways.tree.query(self.plan.cells.centres[cell])[1])
-        start, along = (
-            ways.points[point],
-            ways.along(point, _SEARCH_WAYS_ROUND * way_round + _SEARCH_SPACINGS * spacing),
-        )
-        span = np.hypot(*(ways.points - start)[:, :2].T)
-        if not ((span < _CUT_SPAN * spacing) & (along > way_round + span)).any():
+        centre = self.plan.cells.centres[cell]
+        landings = network.landings.near(centre, _LANDING_REACH * spacing)
+        apart = np.hypot(*(landings.xyz[:, :2] - centre).T)
+        costs = np.where(apart < _LANDING_REACH * spacing, apart + landings.costs, np.inf)
+        if not np.isfinite(costs).any():
             return False
-        for turn in (1, 1j, -1, -1j):
-            line = self._run_on(
-                start[:2], as_points(turn * self.tracer.grain[cell]), _STRAIGHT_CUT * spacing
-            )
-            if (
-                len(line) > _APPROACH_STEPS
-                and ways.tree.query(line[_APPROACH_STEPS])[0] > _LEAVING_CLEAR * STEP
-            ):
-                saves = along[ways.tree.query(line[-1])[1]] - chainage(line)[-1]
-                if saves > _LEAST_SAVING * way_round and not network.alongside(
-                    line, _CUT_CLEAR * spacing
-                ):
-                    return self._lay_eased(line)
-        least = np.maximum(span, np.abs(ways.points[:, 2] - start[2]) / network.ground.gradient)
-        goals = ways.points[
+        start = landings.xyz[costs.round(6).argmin()]
+        near = np.array(
+            ways.tree.query_ball_point(start[:2], _CUT_SPAN * spacing, return_sorted=True)
+        )
+        points = ways.points[near]
+        span = np.hypot(*(points - start)[:, :2].T)
+        search = _SEARCH_WAYS_ROUND * way_round + _SEARCH_SPACINGS * spacing
+        along = ways.along(near[span.argmin()], near, search)
+        if not (along > way_round + span).any():
+            return False
+        for line in self._straights.across(start, _STRAIGHT_CUT * spacing):
+            saves = along[np.hypot(*(points[:, :2] - line[-1]).T).argmin()] - chainage(line)[-1]
+            worth = saves > _LEAST_SAVING * way_round
+            if worth and not network.alongside(line, _CUT_CLEAR * spacing) and network.lay(line):
+                return True
+        least = np.maximum(span, np.abs(points[:, 2] - start[2]) / network.ground.gradient)
+        goals = points[
             (least < _CUT_SPAN * spacing)
             & (along > _WINDING_SAVING * way_round + _WINDING_PER_LENGTH * least)
         ]
         if not len(goals):
             return False
+        longest = _WINDING_CUT * spacing
         return any(
             not (hairpins(way) or _crowds(way, ways, spacing)) and network.lay(way, crossing=False)
-            for way in islice(
-                network.router.ways(start, goals, _WINDING_CUT * spacing, self._toll()), 1
-            )
+            for way in islice(network.ways(start, goals, longest, self._toll, longest=longest), 1)
         )
 
     def gate(self) -> bool:
@@ -193,11 +186,19 @@ class Joins:
         if network.ground.roads or not len(network):
             return False
         gates = boundary_gates(self.plan)
-        cost = self.ways.tree.query(gates[:, :2])[0] + _GATE_HEIGHT_COST * gates[:, 2]
-        for gate in gates[np.argsort(cost, kind="stable")][::_GATE_STRIDE][:_GATES_TRIED]:
-            for way in network.router.ways(gate, self.ways.points, np.inf, self._toll()):
-                if network.lay(way):
+        spans = self.ways.tree.query(gates[:, :2])[0]
+        costs = (spans + _GATE_HEIGHT_COST * gates[:, 2]).round(6)
+        for _ in range(min(_GATES_TRIED, len(gates))):
+            best = int(costs.argmin())
+            gate = gates[best]
+            costs[np.hypot(*(gates - gate)[:, :2].T) < _GATES_APART * self.spacing] = np.inf
+            spot = network.spot(gate, spans[best] + 1, 0.0)
+            if spot is not None:
+                straight = np.array([spot.xyz, gate])[:, :2]
+                if network.clearances.may_leave(spot, straight) and network.lay(straight):
                     return True
+            if any(map(network.lay, network.ways(gate, self.ways.points, np.inf, self._toll))):
+                return True
         return False
 
 

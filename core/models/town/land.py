@@ -57,6 +57,14 @@ def buildable(plan: Plan, rules: Rules) -> Mask:
     return allowed.any(axis=1) if allowed.size else np.ones(len(plan.cells), dtype=bool)
 
 
+def widest_bar(plan: Plan, rules: Rules) -> SitePush | None:
+    """The row of the site's own conditions that bars a built use from the most land."""
+    known, built = plan.cells.conditions, plan.uses.built
+    bars = [r for r in rules.of(SitePush) if r.push == NEVER and match(r.test.condition, known)]
+    bars = [row for row in bars if built[plan.uses.index(row.use)]]
+    return max(bars, key=lambda row: plan.cells.areas[row.test.holds(plan)].sum(), default=None)
+
+
 def _floor_wanted(plan: Plan, rules: Rules) -> float | None:
     """About how much floor area the brief asks for, in m², if it says."""
     sizes = plan.uses.dwelling_size[plan.uses.built & (plan.uses.dwelling_size > 0)]

@@ -18,7 +18,7 @@ from ...settings.declaration import setting
 from ...stage import Stage
 from ...streets.classes import StreetClass
 from ...streets.ground import StreetSettings
-from ...streets.lines import chainage
+from ...streets.lines import chainage, divided
 from ...streets.network import Network
 from .storeys import clear
 from .ways import Ways, boundary_gates, within_brief
@@ -67,6 +67,7 @@ class Lanes(Stage[LaneSettings]):
         self.network = Network(
             self.plan, within_brief(self.settings, self.rules), classes=self.rules.of(StreetClass)
         )
+        self._ways = Ways(self.network)
         lines = [row for row in self.rules.of(BriefLine) if row.quantity == _USUAL.quantity]
         self.lines = lines or [_USUAL]
         self.reach = min(line.value for line in self.lines)
@@ -79,7 +80,7 @@ class Lanes(Stage[LaneSettings]):
         """Try the buildings in turn, from where a lane would serve the most for its length."""
         from scipy.spatial import cKDTree
 
-        centres, ways = self.plan.cells.centres, Ways(self.plan)
+        centres, ways = self.plan.cells.centres, self._ways.update()
         unserved = np.flatnonzero(self._unserved())
         tree = cKDTree(centres[unserved])
         neighbours = tree.query_ball_point(centres[unserved], self.reach, return_length=True)
@@ -95,6 +96,7 @@ class Lanes(Stage[LaneSettings]):
 
     def finish(self) -> None:
         self.network.restore()
+        self._ways = Ways(self.network)
         unserved = self._unserved() & ~self.plan.fixed
         clear(self.plan, unserved)
         self.buildings_removed += int(unserved.sum())
@@ -120,9 +122,11 @@ class Lanes(Stage[LaneSettings]):
         toll = _THROUGH_BUILDING * plan.built + _THROUGH_OPEN * plan.uses.open[plan.use]
         limit = (1 + _THROUGH_OPEN) * longest * near.sum() + _THROUGH_BUILDING * plan.cells.size
         start = network.ground.terrain.lift(start)
-        for way in network.router.ways(start, ways.points, limit, toll):
+        for way in network.ways(start, ways.points, limit, toll):
             to_lane = shapely.distance(shapely.linestrings(way), shapely.points(unserved))
-            demolished = plan.built[np.unique(plan.cells.nearest(way))].sum()
+            demolished = plan.built[
+                np.unique(plan.cells.nearest(divided(way, network.ground.step)))
+            ].sum()
             served = (to_lane <= self.reach).sum() - demolished
             if chainage(way)[-1] <= longest * max(served, plan.fixed[cell]) and network.lay(way):
                 return True
@@ -144,7 +148,7 @@ class Lanes(Stage[LaneSettings]):
         network, plan = self.network, self.plan
         if not len(gates := boundary_gates(plan)):
             return False
-        ways = network.router.ways(
+        ways = network.ways(
             network.ground.terrain.lift(start), gates, np.inf, _THROUGH_BUILDING * plan.built
         )
         return any(network.lay(way) for way in ways)

@@ -16,13 +16,14 @@ from ...measures.network import network_figures
 from ...settings.declaration import setting
 from ...stage import Stage
 from ...streets.classes import StreetClass
+from ...streets.corners import round_corners
 from ...streets.ground import StreetSettings
 from ...streets.network import Network
 from ..fitness.rows import SitePush
 from .joins import Joins
-from .land import Town, area_wanted, buildable, find_heart, spread
+from .land import Town, area_wanted, buildable, find_heart, spread, widest_bar
 from .tracer import STEP, Tracer
-from .ways import within_brief
+from .ways import Ways, within_brief
 
 OUTWARD, TO_HEART = "from heart to edge", "distance to heart"
 _TERRACE, _CROSS_STREET, _FAR_TERRACE = range(3)
@@ -36,11 +37,18 @@ _STRANDED_SHARE = 0.35
 """With more of the town unserved than this, a long ramp is better than leaving it empty."""
 _LEAST_DRIVABLE = 0.15
 """If streets can reach a smaller share of the land, the site is too steep to choose by reach."""
+_MOSTLY_BARRED = 0.6
+"""With more of the site barred than this, the bars are what a designer should ease first."""
 _SMALLEST_TOWN, _SMALLEST_WITH_GREEN = 6, 5
 """In square spacings: the least ground that a town aims at, so that it has a few blocks; and the
 least that can spare a green."""
 _GREEN_RADIUS = 0.55
 """In spacings, so that the green at the heart is about as wide as a block."""
+_LEVEL_GREEN_RADIUS = 0.35
+"""The same on gentle ground, where it must fit between two straight streets."""
+_MOSTLY, _WHOLE_PLOT = 0.85, 0.55
+"""Land is gentle if this share of it is. A town that needs the second share of such land takes it
+all: no hill gives it an edge, and what it left would be idle corners."""
 _TERRACE_EDGE, _CROSS_STREET_EDGE = 104, 110
 """How far out streets run, in % of the way to the town's edge: a little beyond it, so that the last
 houses are served, and the ends of terraces can be linked."""
@@ -49,6 +57,8 @@ _SPACING_WEIGHT, _VARIATION_WEIGHT = 2.5, 0.03
 most, and chance only parts near ties."""
 _TRIED_RADIUS = 0.3
 """A try rules out the cells within this many spacings, which would give much the same street."""
+_FAR_TRIED_RADIUS = 0.6
+"""The same for a far terrace, whose ramp takes long to search for."""
 _SHORTEST_TERRACE = 0.8
 """In spacings. A shorter one serves too few houses to be worth its ramps."""
 _RINGS_TRACED, _RINGS_TRIED = 24, 4
@@ -97,6 +107,8 @@ class Terraces(Stage[TerraceSettings]):
     """Whether a street out to the boundary has been tried."""
 
     def prepare(self) -> None:
+        from scipy.spatial import cKDTree
+
         self.network = Network(
             self.plan, within_brief(self.settings, self.rules), classes=self.rules.of(StreetClass)
         )
@@ -105,6 +117,8 @@ class Terraces(Stage[TerraceSettings]):
         name = self.settings.heart
         self._centre = self.plan.site.feature(name).geometry.centroid if name else None
         self._town: Town | None = None
+        self._ways = Ways(self.network)
+        self._tree = cKDTree(self.plan.cells.centres)
 
     def start(self) -> None:
         self.cell_variation = self.random.standard_normal(len(self.plan.cells))
@@ -116,25 +130,53 @@ class Terraces(Stage[TerraceSettings]):
     def step(self) -> None:
         joins = Joins(
             self.network,
+            self._ways.update(),
             self.tracer,
             spacing=self.settings.spacing,
             allowed=self.allowed,
             green=self._green,
         )
-        laid = self._terrace(joins) or (self._is_stranded(joins) and self._terrace(joins, far=True))
+        laid = self._terrace(joins) or (self._is_stranded() and self._terrace(joins, far=True))
         if not (laid or self._cross_street(joins) or self._gate(joins)):
             self.ended = "the town has its streets"
 
     def finish(self) -> None:
+        if not self.network.classes:
+            round_corners(self.network, sorted(self.network.graph))
         self.network.restore()
+        self._ways = Ways(self.network)
         centres = self.plan.cells.centres
         self.plan.conditions[OUTWARD] = self.town.outward
         self.plan.conditions[TO_HEART] = np.hypot(*(centres - centres[self.town.heart]).T)
         if self.ended and self.plan.segments.existing.all():
-            self.warn(
-                "No street could be laid. Raise 'max street gradient' or 'cut and fill', or bar "
-                "less of the site on the Conditions sheet."
+            self.warn(f"No street could be laid. {self._advice()}")
+        elif self.ended and (self._is_stranded() or self._is_cramped()):
+            self.warn(f"Streets serve far less land than the town needs. {self._advice()}")
+
+    def _is_cramped(self) -> bool:
+        """Whether most of the site is barred or out of reach, and the rest is too little."""
+        plan = self.plan
+        wanted = min(
+            area_wanted(plan, self.rules, self.settings.town_ratio), plan.cells.areas.sum()
+        )
+        return bool(plan.cells.areas[self.town.ground].sum() < (1 - _MOSTLY_BARRED) * wanted)
+
+    def _advice(self) -> str:
+        """What to ease, from what is most in the way."""
+        plan, settings = self.plan, self.network.settings
+        barred = 1 - plan.cells.areas[self.allowed].sum() / plan.cells.areas.sum()
+        if barred > _MOSTLY_BARRED and (bar := widest_bar(plan, self.rules)):
+            place = f" at {bar.source}" if bar.source else ""
+            return (
+                f"The Conditions sheet bars buildings from {barred:.0%} of the site, mostly by "
+                f"'{bar}'{place}. Ease that row, or change its 'never' to a number."
             )
+        depth = "walled cut and fill" if self.network.classes else "cut and fill"
+        return (
+            f"Half of the site is steeper than {np.median(plan.condition('slope')):.0f}%. Raise "
+            f"'max street gradient' from {settings.max_street_gradient:g}% or '{depth}' from "
+            f"{self.network.ground.deepest:g} m, or bar less of the site on the Conditions sheet."
+        )
 
     def figures(self) -> dict[str, Any]:
         area = float(self.plan.cells.areas[self.town.ground].sum())
@@ -159,6 +201,9 @@ class Terraces(Stage[TerraceSettings]):
             max(area, _SMALLEST_TOWN * self.settings.spacing**2),
             float(plan.cells.areas[good].sum()),
         )
+        whole = float(plan.cells.areas[good].sum())
+        if area > _WHOLE_PLOT * whole and self._is_gentle(good):
+            area = whole
         heart = find_heart(plan, good, area, self.cell_variation)
         if self._centre is not None:
             to_centre = np.hypot(*(plan.cells.centres - shapely.get_coordinates(self._centre)).T)
@@ -178,9 +223,9 @@ class Terraces(Stage[TerraceSettings]):
         )
         return reached | stranded
 
-    def _is_stranded(self, joins: Joins) -> bool:
+    def _is_stranded(self) -> bool:
         """Whether much of the town is still out of reach, as below a hilltop ringed by cliffs."""
-        to_street = joins.ways.from_cells[self.town.ground]
+        to_street = self._ways.from_cells[self.town.ground]
         return bool(
             (to_street > _UNSERVED * self.settings.spacing).sum() > _STRANDED_SHARE * len(to_street)
         )
@@ -192,13 +237,17 @@ class Terraces(Stage[TerraceSettings]):
         wanted = self.allowed & (town.outward <= _TERRACE_EDGE) & ~self.plan.cells.on_rim
         if self.frame == 0 and self._ring(joins, wanted, free):
             return True
+        if far and not len(self.network):  # The good land is in scraps: one street may link some.
+            wanted = ~self.plan.cells.on_rim
         rank = town.outward / 100 + _SPACING_WEIGHT * np.minimum(np.abs(to_street / spacing - 1), 1)
         rank += _VARIATION_WEIGHT * self.cell_variation
         tried = self.street_tried[:, _FAR_TERRACE if far else _TERRACE]
         seeds = np.flatnonzero(town.ground & free & (to_street > _UNSERVED * spacing) & ~tried)
         for cell in seeds[np.argsort(rank[seeds], kind="stable")].tolist():
             if not tried[cell]:
-                tried[self._near(cell, _TRIED_RADIUS * spacing)] = True
+                tried[self._near(cell, (_FAR_TRIED_RADIUS if far else _TRIED_RADIUS) * spacing)] = (
+                    True
+                )
                 line = self._best_line(cell, wanted, free)
                 if STEP * len(line) >= _SHORTEST_TERRACE * spacing and joins.lay_with_ramps(
                     line, first=far or self.frame == 0
@@ -227,10 +276,18 @@ class Terraces(Stage[TerraceSettings]):
         """The cells at the heart, which streets go round unless the town is very small."""
         spacing = self.settings.spacing
         small = self.plan.cells.areas[self.town.ground].sum() < _SMALLEST_WITH_GREEN * spacing**2
-        return self._near(self.town.heart, _GREEN_RADIUS * spacing) & ~small
+        radius = _LEVEL_GREEN_RADIUS if self._is_gentle(self.town.ground) else _GREEN_RADIUS
+        return self._near(self.town.heart, radius * spacing) & ~small
+
+    def _is_gentle(self, cells: Mask) -> bool:
+        """Whether streets can run in any direction over most of some cells."""
+        gentle = np.abs(self.tracer.uphill[cells]) < self.network.ground.gradient
+        return bool(gentle.sum() > _MOSTLY * len(gentle))
 
     def _near(self, cell: int, distance: float) -> Mask:
-        return np.abs(self.tracer.centres - self.tracer.centres[cell]) <= distance
+        near = np.zeros(len(self.plan.cells), dtype=bool)
+        near[self._tree.query_ball_point(self.plan.cells.centres[cell], distance)] = True
+        return near
 
     def _best_line(self, cell: int, wanted: Mask, free: Mask) -> Floats:
         """Along the contour, unless the ground is gentle and the other way is much longer."""

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats, Mask, as_points
 from ...geometry.shapes import sides
 from ...scheme.plan import Plan
+from ...streets.alignment import fitted
 from ...streets.ground import StreetLand
 from ...streets.lines import chainage
 
@@ -45,6 +46,11 @@ for grading it."""
 _STEEPNESS_COST, _MOST_COST = 2, 4.0
 """In radians of turning aside: what twice the allowed climb costs, and the cost at which a line
 ends."""
+_STRAY_HEIGHT, _MOST_STRAY = 0.5, 8.0
+"""In metres. To be straighter, a street leaves its traced line for ground that much higher or
+lower, and by at most so far."""
+_END_ROOM = 0.4
+"""In spacings: the open land that a line leaves beyond each end."""
 _MOST_TRIMS = 12
 """A line that still cannot be graded after so many cuts is given up."""
 
@@ -90,6 +96,7 @@ class Tracer:
 
     def __init__(self, ground: StreetLand, spacing: float) -> None:
         self.ground, self.cells = ground, ground.plan.cells
+        self._end_steps = round(_END_ROOM * spacing / STEP)
         self.posts = TracingGrid(ground)
         self.centres = self.cells.centres @ np.array([1, 1j])
         self.uphill = fall_lines(ground.plan, spacing / 2)
@@ -117,7 +124,32 @@ class Tracer:
         start = complex(self.centres[cell])
         ahead = self.trace(start, heading, wanted, free)
         behind = self.trace(start, -heading, wanted, free, ahead)
-        return self._gradable(as_points(np.array([*behind[:0:-1], *ahead])))
+        line = np.array([*behind[:0:-1], *ahead])
+        most = len(line) // 5
+        for _ in range(
+            2 if most else 0
+        ):  # Each end leaves room for a turn, and for houses beyond it.
+            way = (line[-1] - line[-2]) / STEP
+            beyond = line[-1] + way * STEP * np.arange(1, self._end_steps + 1)
+            shut = np.flatnonzero(~self.ground.is_open(as_points(beyond)))
+            trim = min(self._end_steps - shut[0], most) if len(shut) else 0
+            line = line[: len(line) - trim][::-1]
+        return self._gradable(as_points(line))
+
+    def aligned(self, points: Floats) -> Floats:
+        """A traced line as straights and curves. The gentler the ground, the simpler it is."""
+        if len(points) < 3:
+            return points
+        slope = np.abs(self.uphill[self.cells.nearest(points[::3])]).mean()
+        tolerance, radii = (
+            _STRAY_HEIGHT / max(slope, _STRAY_HEIGHT / _MOST_STRAY),
+            self.ground.standard.radii,
+        )
+        for share in (1, 1 / 2, 1 / 4):
+            line = fitted(points, share * tolerance, radii[0], radii[-1])
+            if line is not None and self.ground.allows(line):
+                return line
+        return points
 
     def trace(
         self,

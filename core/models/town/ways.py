@@ -10,12 +10,13 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...brief.lines import BriefLine
-from ...geometry.contacts import weld
 from ...scheme.plan import Plan
 from ...scheme.rules import Rules
+from ...streets.graph import StreetGraph
 from ...streets.ground import StreetSettings
+from ...streets.lines import chainage, divided
 
 S = TypeVar("S", bound=StreetSettings)
 _GATE_INSET, _GATE_SPACING = 0.5, 5.0
@@ -43,26 +44,57 @@ def boundary_gates(plan: Plan) -> Floats:
 
 
 class Ways:
-    """The streets as they stand, as points a few metres apart, and the distances between them."""
+    """The streets as points a few metres apart, and the distances to them and along them.
 
-    def __init__(self, plan: Plan) -> None:
+    :meth:`update` takes in what has been laid, and works only on the cells near it.
+    """
+
+    def __init__(self, streets: StreetGraph) -> None:
+        self._streets, self._centres = streets, streets.plan.cells.centres
+        self._known: dict[tuple[int, int], tuple[Floats, Floats]] = {}
+        self.from_cells: Floats = np.full(len(self._centres), np.inf)
+        """From each cell to the nearest street."""
+        self.update()
+
+    def update(self) -> Ways:
         from scipy.spatial import cKDTree
 
-        lines = shapely.segmentize(plan.segments.lines, _POINT_SPACING)
-        points, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
-        self.points: Floats = points
-        self.tree = cKDTree(points[:, :2])
-        self.from_cells: Floats = self.tree.query(plan.cells.centres)[0]
-        """From each cell to the nearest street."""
-        if not len(points):
-            return
-        places, self._place = weld(points[:, :2])
-        steps = np.column_stack([self._place[:-1], self._place[1:]])[line[:-1] == line[1:]]
-        one, other = np.unique(steps, axis=0).T
-        lengths = np.hypot(*(places[one] - places[other]).T)
-        self._matrix = sparse.csr_matrix((lengths, (one, other)), (len(places),) * 2)
+        known = {}
+        for one, other, path in self._streets.graph.edges(data="path"):
+            ends = (min(one, other), max(one, other))
+            old = self._known.get(ends)
+            known[ends] = old if old and old[0] is path else (path, self._take_in(ends))
+        self._known, ends = known, sorted(known)
+        rows = np.vstack([np.empty((0, 5)), *(known[pair][1] for pair in ends)])
+        self.points, self._to_ends = rows[:, :3], rows[:, 3:]
+        self.tree = cKDTree(self.points[:, :2], balanced_tree=False)
+        counts = [len(known[pair][1]) for pair in ends]
+        self._ends = np.repeat(np.array(ends, dtype=np.int64).reshape(-1, 2), counts, axis=0)
+        firsts = np.cumsum([0, *counts])[:-1]
+        pairs, lengths = self._ends[firsts], self._to_ends[firsts, 1]
+        links = (np.tile(lengths, 2), (pairs.T.ravel(), pairs.T[::-1].ravel()))
+        self._matrix = sparse.csr_matrix(links, (int(pairs.max(initial=0)) + 1,) * 2)
+        return self
 
-    def along(self, point: int, limit: float) -> Floats:
-        """By street from one of the points to each; infinite beyond a limit."""
-        found = dijkstra(self._matrix, directed=False, indices=self._place[point], limit=limit)
-        return found[self._place]
+    def _take_in(self, ends: tuple[int, int]) -> Floats:
+        """A segment's points, each with its distance to the two ends."""
+        path = self._streets.path(*ends)
+        flat, centres = path[:, :2], self._centres
+        off = np.maximum(flat.min(axis=0) - centres, centres - flat.max(axis=0)).max(axis=1)
+        near = np.flatnonzero(off < self.from_cells)
+        line = shapely.linestrings(flat)
+        apart = shapely.distance(line, shapely.points(centres[near])).round(6)
+        self.from_cells[near] = np.minimum(self.from_cells[near], apart)
+        points = divided(path, _POINT_SPACING)
+        along = chainage(points)
+        return np.column_stack([points, along, along[-1] - along])
+
+    def along(self, point: int, others: Ints, limit: float) -> Floats:
+        """By street from one of the points to some others; infinite far beyond a limit."""
+        ends, own = self._ends[others], self._to_ends[point]
+        to_nodes = (dijkstra(self._matrix, indices=self._ends[point], limit=limit).T + own).min(
+            axis=1
+        )
+        found = (to_nodes[ends] + self._to_ends[others]).min(axis=1)
+        same = (ends == self._ends[point]).all(axis=1)
+        return np.where(same, np.minimum(found, np.abs(self._to_ends[others, 0] - own[0])), found)

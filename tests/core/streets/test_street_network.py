@@ -11,9 +11,8 @@ from terracell.core.scheme.plan import Plan
 from terracell.core.scheme.uses import Use, Uses
 from terracell.core.site.site import Feature
 from terracell.core.site.tessellation import Tessellation
-from terracell.core.streets.bends import hairpins
 from terracell.core.streets.ground import StreetLand, StreetSettings
-from terracell.core.streets.lines import chainage, street_cells
+from terracell.core.streets.lines import chainage, hairpins, street_cells
 from terracell.core.streets.network import Network
 from terracell.meshes.cells.kinds import make_cells
 

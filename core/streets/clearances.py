@@ -1,0 +1,68 @@
+"""What a new street keeps from the others: square junctions, and room between."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from .alignment import is_smooth, is_square, leaving
+from .graph import Spot, StreetGraph
+from .lines import chainage, divided, stretch
+from .standard import JUNCTIONS_APART, Standard
+
+_TURNED_BACK = 4.0
+"""Parts of one street that are this many widths apart along it must not touch."""
+
+
+class Clearances:
+    def __init__(self, streets: StreetGraph, standard: Standard) -> None:
+        self._streets, self._standard = streets, standard
+
+    def arms(self, spot: Spot) -> list[complex]:
+        """The directions in which streets leave a spot."""
+        return [leaving(path) for path, _ in self._branches(spot)]
+
+    def allow(self, spots: list[Spot], pieces: list[Floats]) -> bool:
+        """Whether a street may be laid as some pieces between spots."""
+        if not self._standard.binding:
+            return True
+        for points, one, other in zip(pieces, spots, spots[1:]):
+            if not (self.may_leave(one, points) and self.may_leave(other, points[::-1])):
+                return False
+            if one.on_street and other.on_street and chainage(points)[-1] < JUNCTIONS_APART:
+                return False
+            if not is_smooth(points, self._standard.radii[0]):
+                return False
+            if self._streets.alongside(points, self._standard.apart):
+                return False
+        return not self._touches_itself(np.vstack(pieces))
+
+    def may_leave(self, spot: Spot, points: Floats) -> bool:
+        """Whether a line leaves a spot near square, and well away from the next junction."""
+        branches, degree = self._branches(spot), self._streets.graph.degree
+        crowded = len(branches) == 2 and any(
+            degree[end] > 2 and chainage(path)[-1] < JUNCTIONS_APART for path, end in branches
+        )
+        return not crowded and is_square(leaving(points), [leaving(path) for path, _ in branches])
+
+    def _branches(self, spot: Spot) -> list[tuple[Floats, int]]:
+        """The centre line from a spot to each next node, and that node."""
+        streets = self._streets
+        if spot.node is not None:
+            return [(streets.path(spot.node, end), end) for end in streets.graph.adj[spot.node]]
+        if spot.segment is None:
+            return []
+        one, other, distance = spot.segment
+        path = streets.path(one, other)
+        return [(stretch(path, 0, distance)[::-1], one), (stretch(path, distance, np.inf), other)]
+
+    def _touches_itself(self, points: Floats) -> bool:
+        from scipy.spatial import cKDTree
+
+        width, closed = self._standard.width, bool((points[0] == points[-1]).all())
+        points = divided(points, width / 2)
+        along = chainage(points)
+        one, other = cKDTree(points).query_pairs(width, output_type="ndarray").T
+        apart = np.abs(along[one] - along[other])
+        apart = np.minimum(apart, along[-1] - apart) if closed else apart
+        return bool((apart > _TURNED_BACK * width).any())
