@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 
-HECTARES_FROM = 50_000
+_HECTARES_FROM = 50_000
 """In m². The areas of a larger site are given in hectares."""
 _HECTARE_STEP = 100.0
 """In m²: hectares have two decimals."""
@@ -37,7 +37,7 @@ def step_for(total: float, figures: int = _FIGURES) -> float:
 def land_texts(areas: Sequence[float] | Floats) -> list[str]:
     """The parts of a whole, given in m²."""
     total = float(np.sum(areas))
-    if total >= HECTARES_FROM:
+    if total >= _HECTARES_FROM:
         return [f"{area / 1e4:,.2f} ha" for area in adding_up(areas, _HECTARE_STEP)]
     return floor_texts(areas)
 

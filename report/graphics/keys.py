@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,14 @@ import shapely
 
 from ...core.run.result import Result
 from ...core.scheme.plan import Plan
-from ...core.site.site import Site
-from . import figures, palette
+from ...core.site.site import Feature, Site
+from . import palette
 from .colouring import Colouring
 from .figures import about, floor_texts, land_texts
 from .palette import BOUNDARY_DASHES, VEGETATION_TINT, ZONE_DASHES, outline_colours
 from .poster import KeyEntry
 
-HECTARES_FROM = figures.HECTARES_FROM
+_OF_TOWN = {"building": "existing buildings", "road": "existing roads"}
 BOUNDARY = KeyEntry("boundary", palette.BOUNDARY, mark="line", dashes=BOUNDARY_DASHES)
 
 
@@ -58,27 +59,36 @@ def _with_land(entries: list[KeyEntry], land: Any, rest: KeyEntry, whole: float)
     return [entry._replace(figure=text) for entry, text in zip(entries, land_texts(land))]
 
 
-def site_entries(site: Site, interval: float, features: bool = True) -> list[KeyEntry]:
-    """The features, the contours ``interval`` metres apart, and the boundary."""
-    entries = []
-    for feature in site.features if features else ():
-        colour = palette.FEATURES[feature.kind]
-        dimension = (
-            2
-            if feature.width or feature.roads is not None
-            else shapely.get_dimensions(feature.geometry)
-        )
-        if dimension < 2:
-            entries.append(KeyEntry(feature.name, colour, mark="line" if dimension else "dot"))
-        elif feature.kind in ("zone", "other"):
-            entries.append(KeyEntry(feature.name, colour, mark="line", dashes=ZONE_DASHES))
-        elif feature.kind == "vegetation":
-            entries.append(KeyEntry(feature.name, (*palette.rgb(colour), VEGETATION_TINT)))
-        else:
-            entries.append(KeyEntry(feature.name, colour))
-    if interval:
-        entries.append(KeyEntry(f"contours, every {interval:g} m", palette.CONTOUR, mark="line"))
-    return [*entries, BOUNDARY]
+def site_entries(
+    site: Site, interval: float, features: Sequence[KeyEntry] | None = None
+) -> list[KeyEntry]:
+    """The features, the contours ``interval`` metres apart, and the boundary.
+
+    Unless their entries are given, the features of a town stand as its buildings and its roads.
+    """
+    if features is None:
+        town = not site.context.extent.is_empty
+        named = [item for item in site.features if not (town and item.kind in _OF_TOWN)]
+        kinds = [kind for kind in _OF_TOWN if town and site.of_kind(kind)]
+        features = [
+            *(KeyEntry(_OF_TOWN[kind], palette.FEATURES[kind]) for kind in kinds),
+            *map(feature_entry, named),
+        ]
+    contours = KeyEntry(f"contours, every {interval:g} m", palette.CONTOUR, mark="line")
+    return [*features, *[contours] * bool(interval), BOUNDARY]
+
+
+def feature_entry(feature: Feature) -> KeyEntry:
+    colour = palette.FEATURES[feature.kind]
+    wide = feature.width or feature.roads is not None
+    dimension = 2 if wide else shapely.get_dimensions(feature.geometry)
+    if dimension < 2:
+        return KeyEntry(feature.name, colour, mark="line" if dimension else "dot")
+    if feature.kind in ("zone", "other"):
+        return KeyEntry(feature.name, colour, mark="line", dashes=ZONE_DASHES)
+    if feature.kind == "vegetation":
+        return KeyEntry(feature.name, (*palette.rgb(colour), VEGETATION_TINT))
+    return KeyEntry(feature.name, colour)
 
 
 def layout_entries(plan: Plan) -> list[KeyEntry]:

@@ -70,10 +70,6 @@ def blank_figure(across: int, down: int, dpi: float = DPI) -> Figure:
     return figure
 
 
-def area_text(square_metres: float, hectares: bool) -> str:
-    return f"{square_metres / 1e4:,.2f} ha" if hectares else f"{square_metres:,.0f} m²"
-
-
 class Poster:
     """Places are in pixels from the top left. The column is written from the top down."""
 

@@ -13,7 +13,7 @@ from ...core.site.context import Context
 from ...core.site.site import Site
 from .relief import Bounds, around
 
-_REACH, _LEAST_REACH = 0.3, 45.0
+_REACH, _LEAST_REACH = 0.22, 40.0
 """Beyond the boundary, as a share of the site's width and in metres: the street and the buildings
 across it. With more, the scheme would be small in its picture."""
 _SLIVER = 2.0

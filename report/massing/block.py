@@ -18,6 +18,8 @@ _DEPTH = 0.018
 """The depth of the block below the lowest ground, as a share of the site's width."""
 _RIM = 0.014
 """The margin of the block around the boundary, as a share of the site's width."""
+_CURTAIN = 1.5
+"""In metres, on steep ground: more than the two grounds differ on the boundary."""
 _MOVED = 0.08
 """In metres. Finished ground further than this from the terrain has been cut or filled."""
 
@@ -48,7 +50,8 @@ class GroundBlock(NamedTuple):
             ring = shapely.segmentize(parts(site.boundary, 2), min(step, 2.0))
             one, other = (terrain.lift(ends) - [0, 0, _MOVED] for ends in sides(ring)[:2])
             one, other = np.vstack([one, start[seam]]), np.vstack([other, end[seam]])
-            curtain = upright(one, other, one[:, 2] - step, other[:, 2] - step)
+            drop = _CURTAIN * min(step * terrain.steepest, 1) + _MOVED
+            curtain = upright(one, other, one[:, 2] - drop, other[:, 2] - drop)
             start, end = start[~seam], end[~seam]
             made = finished.vertices[finished.faces]
             moved = np.abs(terrain.height(made) - made[..., 2]).max(axis=1) > _MOVED

@@ -10,6 +10,7 @@ import shapely
 from ...core.arrays import Floats, Ints, Mask, angle_between
 from ...core.site.site import Site
 from ..graphics.palette import SUN_ALTITUDE
+from ..graphics.town import shown_town
 from .site_model import Material, SiteModel
 
 VIEW_ALTITUDE = 33.0
@@ -22,6 +23,8 @@ _FROM_THE_SUN = 0.6
 """The weight of looking at the sunlit walls."""
 _AT_AN_ANGLE = 0.5
 """The weight against looking square at the walls, which would hide their sides."""
+_PAST_THE_TOWN = 14.0
+"""The weight against the share of the site that existing buildings hide."""
 _SUN_FROM_VIEW = 78
 """In degrees. With the sun nearly side-on, shadows fall where the camera sees them."""
 _NEAREST = 0.4
@@ -149,8 +152,24 @@ def viewpoint(site: Site, model: SiteModel) -> float:
         + _ACROSS_LENGTH * wide
         + _FROM_THE_SUN * sunny
         - _AT_AN_ANGLE * np.maximum(square_on, -0.5)
+        - _PAST_THE_TOWN * _hidden_share(site, out)
     )
     return float(bearings[np.argmax(score)] % 360)
+
+
+def _hidden_share(site: Site, out: Floats) -> Floats:
+    """Roughly, from each direction in plan: the ground behind a building is as wide as it is."""
+    town = shown_town(site)
+    if not len(town):
+        return np.zeros(len(out))
+    middles = shapely.get_coordinates(shapely.centroid(town.footprints))
+    widths = np.sqrt(shapely.area(town.footprints))
+    lengths = town.heights / np.tan(np.radians(VIEW_ALTITUDE))
+    steps = widths / 2 + np.array([[0.17], [0.5], [0.83]]) * lengths
+    behind = middles - steps[..., None] * out[:, None, None]
+    shapely.prepare(site.boundary)
+    on_site = shapely.contains_xy(site.boundary, behind[..., 0], behind[..., 1])
+    return on_site.mean(axis=1) @ (widths * lengths) / site.boundary.area
 
 
 def sun_for(site: Site, view: float) -> Floats:

@@ -69,7 +69,7 @@ def draw_earthworks(result: Result, path: str | os.PathLike[str]) -> None:
     poster.key(
         ("Depth", "", depths),
         (f"Walls, up to {figures['highest_wall_m']:.1f} m high", "length", walls),
-        ("Site", "", keys.site_entries(site, relief.interval, features=False)),
+        ("Site", "", keys.site_entries(site, relief.interval, features=())),
         floor=poster.key_floor,
     )
     save_png(poster.image(), path)

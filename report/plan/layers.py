@@ -27,7 +27,6 @@ from ..graphics.palette import (
 from ..graphics.pen import Pen, paths_of
 from ..graphics.poster import KeyEntry
 from ..graphics.relief import Bounds, around
-from ..graphics.town import shown_town
 from .washes import Wash, feature_areas, has_kerbs, is_thin, road_washes, street_washes
 
 _GROUND_SHARE = 0.78
@@ -90,7 +89,7 @@ def draw_washes(pen: Pen, washes: list[Wash]) -> None:
 
 
 def draw_existing_buildings(pen: Pen, site: Site) -> None:
-    pen.areas(shown_town(site).footprints, FEATURES["building"], palette.GREY, 0.3)
+    pen.areas(site.context.footprints, FEATURES["building"], palette.GREY, 0.3)
 
 
 def draw_paving(pen: Pen, surfaces: Shapes, colour: str) -> None:

@@ -22,7 +22,7 @@ from ..graphics.palette import GROUND, INK, heading
 from ..graphics.pen import Pen
 from ..graphics.poster import COLUMN, MARGIN, Poster, save_png
 from ..graphics.relief import Bounds, Relief
-from ..graphics.town import map_bounds, shown_town
+from ..graphics.town import map_bounds
 from . import layers
 from .roofs import draw_roofs, draw_town
 from .terrain_lines import draw_banks, draw_contours, draw_shading, label_contours
@@ -146,7 +146,7 @@ def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -
         draw_roofs(pen, plan, massing)
     if min(pen.axes.bbox.size) > _LEAST_LABELLED:
         taken = [[site.boundary] if massing is None else massing.footprints]
-        taken += [shown_town(site).footprints, *([plan.segments.surfaces] * finished)]
+        taken += [site.context.footprints, *([plan.segments.surfaces] * finished)]
         label_contours(pen, contours, ground, np.concatenate(taken))
     return relief
 

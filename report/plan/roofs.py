@@ -15,7 +15,6 @@ from ...core.scheme.plan import Plan
 from ...core.site.site import Site
 from ..graphics.palette import INK, SHADOW, afternoon, heading, roof_colours, use_colours
 from ..graphics.pen import Pen, path_of
-from ..graphics.town import shown_town
 from .layers import draw_existing_buildings
 from .washes import SHADY_PITCH, SUNNY_PITCH, pitches
 
@@ -62,7 +61,7 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
 
 def draw_town(pen: Pen, site: Site) -> None:
     """The existing buildings, with lighter shadows than the new."""
-    town = shown_town(site)
+    town = site.context
     if len(town):
         throw = -_SHADOW_LENGTH * heading(site, afternoon(site))
         start, end, owner = _far_sides(town.footprints, throw)

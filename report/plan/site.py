@@ -11,14 +11,16 @@ from ...core.geometry.shapes import parts
 from ...core.site.site import Site
 from ...core.site.tessellation import Tessellation
 from ..graphics import keys
+from ..graphics.figures import land_texts
 from ..graphics.palette import FEATURES, GREY, GROUND, INK, RULE
 from ..graphics.pen import Pen
-from ..graphics.poster import MARGIN, KeyEntry, Poster, area_text, save_png
+from ..graphics.poster import MARGIN, KeyEntry, Poster, save_png
 from ..graphics.relief import Relief, round_step
 from . import layers
 from .picture import map_poster
 from .sorted_town import draw_sorted_town
 from .terrain_lines import draw_contours, draw_shading, label_contours
+from .washes import road_washes
 
 _INSET = 44
 """Pixels left of the map, for its coordinates."""
@@ -38,6 +40,7 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
         pen.areas(unknown, _NO_HEIGHTS)
     if cells is not None:
         layers.draw_cell_lines(pen, cells, alpha=0.3)
+    layers.draw_washes(pen, road_washes(site))
     layers.draw_features(pen, site, *FEATURES)
     sorted_into = draw_sorted_town(pen, site)
     layers.draw_boundary(pen, site)
@@ -46,14 +49,14 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
 
     poster.title("The site", f"Coordinates in {site.coordinates.unit}")
     poster.figures(_figures(site, cells, relief))
-    entries = keys.site_entries(site, relief.interval)
+    entries = keys.site_entries(site, relief.interval, list(map(keys.feature_entry, site.features)))
     view = shapely.box(*pen.bounds)
     for number, feature in enumerate(site.features):
         if not view.intersects(feature.geometry):
             entries[number] = entries[number]._replace(figure="off the map")
     entries += sorted_into
     if lacking:
-        entries.append(KeyEntry("no heights", _NO_HEIGHTS, area_text(unknown.area, False)))
+        entries.append(KeyEntry("no heights", _NO_HEIGHTS, f"{unknown.area:,.0f} m²"))
     poster.key(("Key", "", entries), floor=poster.key_floor)
     save_png(poster.image(), path)
 
@@ -61,7 +64,7 @@ def draw_site(site: Site, cells: Tessellation | None, path: str | os.PathLike[st
 def _figures(site: Site, cells: Tessellation | None, relief: Relief) -> list[tuple[str, str]]:
     west, south, east, north = site.boundary.bounds
     figures = [
-        ("site", area_text(site.boundary.area, site.boundary.area >= keys.HECTARES_FROM)),
+        ("site", land_texts([site.boundary.area])[0]),
         ("extent", f"{east - west:,.0f} × {north - south:,.0f} m"),
         ("lowest ground", f"{relief.lowest:,.0f} m"),
         ("highest ground", f"{relief.highest:,.0f} m"),

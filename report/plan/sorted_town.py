@@ -37,7 +37,6 @@ def draw_sorted_town(pen: Pen, site: Site) -> list[KeyEntry]:
     """Draw each kind of road, what is demolished, and the buildings' heights. Returns their key."""
     view, context, entries = shapely.box(*pen.bounds), site.context, []
     listed = [feature.roads for feature in site.features if feature.roads is not None]
-    pen.areas(context.roads, FEATURES["road"])
     if listed:
         roads = ExistingRoads.joined(listed).within(view)
         for kind, (name, colour, dashes) in _ROADS.items():

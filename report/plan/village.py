@@ -20,7 +20,7 @@ from ..graphics.colouring import Colouring
 from ..graphics.lettering import lettered
 from ..graphics.palette import GROUND, INK, PAPER, rgb
 from ..graphics.pen import Pen
-from ..graphics.poster import KeyEntry, Poster, area_text, save_png
+from ..graphics.poster import KeyEntry, Poster, save_png
 from . import layers
 from .layers import fade_surroundings
 from .picture import map_poster
@@ -44,8 +44,8 @@ def draw_sensitivity(result: Result, village: Village, path: str | os.PathLike[s
     figures = village.figures()
     poster.figures(
         [
-            ("sensitive ground", area_text(figures["sensitive_m2"], True)),
-            ("of it built on", area_text(figures["built_on_sensitive_m2"], True)),
+            ("sensitive ground", f"{figures['sensitive_m2'] / 1e4:,.2f} ha"),
+            ("of it built on", f"{figures['built_on_sensitive_m2'] / 1e4:,.2f} ha"),
         ]
     )
     poster.colour_bar(colouring)

@@ -12,11 +12,11 @@ from ...core.geometry.shapes import line_segments, parts
 from ...core.scheme.finished_ground import FinishedGround
 from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
+from ...core.site.context import Context
 from ...core.site.site import Feature, Site
 from ..graphics import palette
 from ..graphics.palette import INK, KERB, rgb
 from ..graphics.relief import around
-from ..graphics.town import shown_town
 
 _GARDEN_SHARE = 0.5
 """Of an open use's colour, where it lies on a plot. So private gardens are paler than shared green.
@@ -77,9 +77,9 @@ def land_washes(plan: Plan) -> list[Wash]:
     return _some([Wash(parts(plan.plots.outlines, 2), None, (*rgb(INK), 0.35), 0.25, "plots")])
 
 
-def road_washes(site: Site) -> list[Wash]:
+def road_washes(site: Site, town: Context | None = None) -> list[Wash]:
     """The roads of the town; with no town, those that run on beyond the site."""
-    roads = shown_town(site).roads
+    roads = (site.context if town is None else town).roads
     if site.context.extent.is_empty:
         whole = [feature.surface for feature in site.of_kind("road") if in_context(feature)]
         near = shapely.box(*around(site.boundary, 0.5))

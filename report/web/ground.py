@@ -71,7 +71,7 @@ def ground_data(plan: Plan, asked: list[str]) -> Data:
             if not in_context(feature)
             for mark in _feature(feature, shapely.box(*bounds), origin)
         ],
-        "roads": wash_marks(road_washes(site), origin),
+        "roads": wash_marks(road_washes(site, town), origin),
         "town": {
             "shapes": outlines(town.footprints, origin),
             "heights": town.heights.round(1).tolist(),
