@@ -1,0 +1,1 @@
+"""From the uses of cells to plots and buildings along the streets."""

@@ -1,0 +1,96 @@
+"""Blocks of flats that turn the corners of a block. They are placed before the rows."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...arrays import Ints
+from ...scheme.uses import OFF
+from .designs import Design
+from .frontage import STEP
+from .outlines import Joint, corner, meeting, unit
+from .rows import MOST_STEP, End, Rows, Street
+from .types import FLATS
+
+_TURNS = math.radians(40), math.radians(108)
+"""A gentler turn is a bend in a row, and a sharper one would make a wedge."""
+_CHAMFERS = (0.0, 2.5, 4.0, 6.0)
+"""In metres along each front. The least that clears the kerb is taken."""
+_LOOK = slice(3, 16)
+"""The points from a corner whose use decides whether it is built."""
+
+
+def turn_corners(rows: Rows, uses: list[Ints]) -> tuple[dict[int, End], dict[int, End]]:
+    """The wings at the start, and at the end, of each side that has one."""
+    heads: dict[int, End] = {}
+    tails: dict[int, End] = {}
+    for number, side in enumerate(rows.frontage.sides):
+        after = side.following
+        if after == number or not _TURNS[0] <= side.turn <= _TURNS[1]:
+            continue
+        near = [uses[number][::-1][_LOOK], uses[after][_LOOK]]
+        if any(2 * np.count_nonzero(own != OFF) <= _LOOK.stop - _LOOK.start for own in near):
+            continue
+        both = np.concatenate(near)
+        for design in rows.by_need(int(np.bincount(both[both != OFF]).argmax())):
+            others = heads.get(number), tails.get(after)
+            if design.kind.form == FLATS and (ends := _turn(rows, design, number, uses, *others)):
+                tails[number], heads[after] = ends
+                break
+    return heads, tails
+
+
+def _turn(
+    rows: Rows, design: Design, number: int, uses: list[Ints], head: End | None, tail: End | None
+) -> tuple[End, End] | None:
+    """``head`` and ``tail`` are the wings at the far ends of the corner's two sides."""
+    kind, sides = design.kind, rows.frontage.sides
+    side, following = sides[number], sides[sides[number].following]
+    one = Street(rows, side, uses[number], None, None)
+    other = Street(rows, following, uses[side.following], None, None)
+    fronts, room = rows.room[design]
+    near = np.r_[side.span][::-1][_LOOK], np.r_[following.span][_LOOK]
+    setbacks = [float(fronts[points].max()) for points in near]
+    fair = min(room[points].max() for points in near)
+    if not fair:
+        return None
+    stub, end = max(2 * design.side, design.least_gap), len(one.places) - 1.0
+    for depth in dict.fromkeys([float(fair), kind.min_depth]):
+        wing = max(depth * math.tan(side.turn / 2) + stub, kind.min_width)
+        reach = (wing + max(setbacks) * math.tan(side.turn / 2)) / STEP
+        # Where no building would fit between two wings, this one reaches to the other.
+        spare = (kind.min_width + 1) / STEP
+        free = end - (head.place if head else 0), tail.place if tail else other.places[-1]
+        if min(free) < reach - stub / 2:
+            continue
+        met = [
+            far if far and left < reach + spare and far.length + left < design.longest else None
+            for far, left in zip((head, tail), free)
+        ]
+        start = met[0].place if met[0] else max(end - reach, 0)
+        stop = met[1].place if met[1] else min(reach, other.places[-1])
+        if abs(one.level[int(start)] - other.level[int(stop)]) > 3 * MOST_STEP:
+            return None
+        before = one.building_line(np.array([start, end - _LOOK.start]), setbacks[0]).tolist()
+        after = other.building_line(np.array([_LOOK.start, stop]), setbacks[1]).tolist()
+        along = unit(before[1] - before[0]), unit(after[1] - after[0])
+        first = met[0].outline.last if met[0] else Joint(before[0], 1j * along[0])
+        last = met[1].outline.first if met[1] else Joint(after[1], 1j * along[1])
+        tip = meeting(first.point, along[0], last.point, along[1])
+        joined = [far.outline.chain for far in met if far]
+        for chamfer in _CHAMFERS:
+            made = corner(design, first, tip, last, depth, chamfer)
+            if made is None or not made.polygon.is_valid:
+                break
+            if rows.spacing.fitting([made], joined)[0]:
+                made.setback, made.place = min(setbacks), side.span.stop - 1.0
+                made.chain = made.row = next(rows.numbers)
+                if met[0]:
+                    made.joined_before = met[0].outline.joined_after = True
+                if met[1]:
+                    made.joined_after = met[1].outline.joined_before = True
+                rows.add([made])
+                return End(start, made, abs(tip - first.point)), End(stop, made, abs(last.point - tip))
+    return None

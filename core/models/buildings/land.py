@@ -1,0 +1,142 @@
+"""The land that may be built on: the blocks between the streets, and what each use keeps off."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Mask, Shapes, Vectors, as_points, as_vectors
+from ...geometry.rays import crossings
+from ...geometry.shapes import Geometry, line_segments, parts, sides
+from ...scheme.footprints import kept_clear
+from ...scheme.plan import Plan
+from ...scheme.rules import Rules
+from ...site.existing import USUAL_ROAD_WIDTH
+from ...streets.roads import existing_roads
+from ..fitness.layers import site_layer
+from ..fitness.rows import NEVER, SitePush
+
+FRONTAGE_REACH = 11.0
+"""In metres. A front wall further than this from the edge of a street does not stand on it."""
+FARTHEST = 70.0
+"""In metres. No building cares what lies further than this behind its street."""
+_SAMPLE = 1.0
+"""Between the points that stand for a centre line, in metres."""
+_OFF_PAVING = 0.3
+"""In metres. A wall keeps this far from what it may not touch."""
+
+
+class BuildingLand:
+    """All that is given before the first building is placed."""
+
+    def __init__(self, plan: Plan, rules: Rules, solids: Shapes) -> None:
+        """``solids`` are the footprints of the buildings that have no type."""
+        self.plan, self.solids = plan, solids
+        self.lines, self.widths, self.paved = _streets(plan)
+        self.blocks = parts(shapely.difference(plan.site.boundary, self.paved), 2)
+        self.whole = shapely.multipolygons(self.blocks)
+        shapely.prepare([self.whole, self.paved])
+        never = [row for row in rules.of(SitePush) if row.push == NEVER]
+        self._never = np.isinf(site_layer(plan, never))
+        self._barred: dict[bytes, Geometry] = {}
+
+    @cached_property
+    def _centres(self) -> tuple[object, Floats, Floats]:
+        from scipy.spatial import cKDTree
+
+        lengths = np.ceil(shapely.length(self.lines) / _SAMPLE).astype(int) + 1
+        line = np.arange(len(lengths)).repeat(lengths)
+        shares = np.concatenate([np.linspace(0, 1, count) for count in lengths])
+        spots = shapely.line_interpolate_point(self.lines[line], shares, normalized=True)
+        points = shapely.get_coordinates(spots, include_z=True)
+        return cKDTree(points[:, :2]), points, self.widths[line]
+
+    def street_at(self, points: Vectors) -> tuple[Floats, Floats, Vectors]:
+        """The level, the width and the nearest point of the centre line of the nearest street."""
+        if not len(self.lines):
+            return self.plan.site.terrain.height(as_points(points)), 0 * points.real, points
+        tree, places, widths = self._centres
+        near = tree.query(as_points(points))[1]  # type: ignore[attr-defined]
+        return places[near, 2], widths[near], as_vectors(places[near])
+
+    @cached_property
+    def edges(self) -> tuple[Vectors, Vectors, Mask]:
+        """The start and end of each side of the blocks, and whether a street lies beyond it."""
+        start, end = map(as_vectors, sides(shapely.segmentize(self.blocks, FRONTAGE_REACH))[:2])
+        outward = -1j * (end - start) / np.maximum(np.abs(end - start), 1e-9)
+        return start, end, np.isfinite(self.verge((start + end) / 2, outward))
+
+    @cached_property
+    def blind_edges(self) -> Geometry:
+        """The boundary where it lies along no street."""
+        start, end, street = self.edges
+        found = shapely.multilinestrings(as_points(np.stack([start, end], axis=1)[~street]))
+        shapely.prepare(found)
+        return found
+
+    def verge(self, points: Vectors, outward: Vectors) -> Floats:
+        """How far it is straight out to a street; infinite beyond ``FRONTAGE_REACH``."""
+        found = np.full(len(points), np.inf)
+        on = shapely.intersects_xy(self.paved, *as_points(points + _OFF_PAVING * outward).T)
+        if not self.paved.is_empty:
+            kerbs = map(as_vectors, sides(parts(self.paved, 2))[:2])
+            ray, _, far = crossings(points[~on], outward[~on], FRONTAGE_REACH, *kerbs)
+            np.minimum.at(found, np.flatnonzero(~on)[ray], far)
+        return np.where(on, 0.0, found)
+
+    @cached_property
+    def kept(self) -> Geometry:
+        """What no building or plot takes, beside the streets: streams, paths and neighbours."""
+        shapes = kept_clear(self.plan)
+        # Most are the streets' own surfaces, which the blocks already leave out.
+        inner = shapely.buffer(shapes, -_OFF_PAVING, quad_segs=1)
+        inner = np.where(shapely.is_empty(inner), shapely.point_on_surface(shapes), inner)
+        return shapely.union_all(shapes[shapely.intersects(self.whole, inner)])
+
+    def barred_cells(self, use: int) -> Mask:
+        """The cells that a rule bars to a use, or that are held to no building."""
+        plan = self.plan
+        held = plan.fixed & ~plan.built & ~self._paved_cells
+        return held | (self._never[:, use] & ~(plan.fixed & (plan.use == use)))
+
+    @cached_property
+    def _paved_cells(self) -> Mask:
+        """The street cells whose verges may be built on. The others are paved whole."""
+        street = self.plan.uses.street[self.plan.use]
+        street[street] = shapely.intersects(self.paved, self.plan.cells.polygons[street])
+        return street
+
+    def barred(self, use: int) -> Geometry:
+        """All within the blocks that a use may not be built on."""
+        cells = self.barred_cells(use)
+        if (key := cells.tobytes()) not in self._barred:
+            polygons = self.plan.cells.polygons[cells]
+            near = shapely.buffer(self.kept, _OFF_PAVING, quad_segs=1)
+            self._barred[key] = shapely.union_all([*polygons, near])
+            shapely.prepare(self._barred[key])
+        return self._barred[key]
+
+    def barred_edges(self, use: int) -> tuple[Vectors, Vectors]:
+        start, end, _ = line_segments(shapely.get_rings(parts(self.barred(use), 2)))
+        return as_vectors(start), as_vectors(end)
+
+
+def _streets(plan: Plan) -> tuple[Shapes, Floats, Geometry]:
+    """The centre lines and widths of all that a building may front, and what they pave."""
+    segments, site = plan.segments, plan.site
+    lines, widths = list(segments.lines), list(segments.widths)
+    paved = [plan.paving.outline] if len(segments) else []
+    if not segments.existing.any():
+        for points, width, *_ in existing_roads(site, USUAL_ROAD_WIDTH)[0]:
+            line = shapely.segmentize(shapely.LineString(points[:, :2]), 2 * _SAMPLE)
+            lines.append(shapely.LineString(site.terrain.lift(shapely.get_coordinates(line))))
+            widths.append(width)
+            paved.append(shapely.buffer(line, width / 2))
+    if not lines and plan.cells.are_parcels:
+        # A cadastre shows its streets as the land that it leaves out.
+        around = shapely.buffer(shapely.envelope(site.boundary), FRONTAGE_REACH)
+        paved.append(shapely.difference(around, site.boundary))
+    whole = shapely.multipolygons(parts(shapely.union_all(paved), 2)) or shapely.Polygon()
+    return np.array(lines, dtype=object), np.array(widths, dtype=float), whole

@@ -1,0 +1,125 @@
+"""Where every building stands, from the cells' uses and the types."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...arrays import Ints, Mask, Shapes, components
+from ...geometry.windows import outlooks
+from ...scheme.plan import Plan
+from ...scheme.uses import OFF
+from .corners import turn_corners
+from .designs import Design
+from .frontage import Frontage, evened
+from .outlines import Outline
+from .rows import Rows
+from .singles import lacking, on_cells, on_plots
+from .spacing import TOUCH, Spacing
+
+LEAST_ANGLE = 70.0
+"""In degrees. No room can be furnished in a sharper corner."""
+
+
+def typed_cells(plan: Plan, designs: dict[int, list[Design]]) -> Mask:
+    """The built cells whose use has types."""
+    return np.isin(plan.use, list(designs)) & ~plan.built_already()
+
+
+def lay_out(
+    frontage: Frontage,
+    designs: dict[int, list[Design]],
+    random: np.random.Generator,
+    plots: Shapes | None = None,
+) -> list[Outline]:
+    """The outlines, in order round the blocks. With ``plots``, each has at most one."""
+    plan = frontage.land.plan
+    if not designs:
+        return []
+    built, gap = typed_cells(plan, designs), next(iter(designs.values()))[0].least_gap
+    pinned = np.flatnonzero(built & plan.fixed)
+    first: Ints = pinned[:0]
+    # A pinned cell that the rows pass by is given its building before them, in a further round.
+    for _ in range(3):
+        rows = Rows(frontage, Spacing(frontage.land, gap), designs, random)
+        on_cells(rows, first)
+        if plots is None:
+            _along_streets(rows, built)
+        else:
+            on_plots(rows, plots, _plot_uses(plan, plots, built, rows.spacing.outlines))
+        bare = pinned[lacking(plan.cells.polygons[pinned], plan.use[pinned], rows.spacing.outlines)]
+        if np.isin(bare, first).all():
+            break
+        first = np.union1d(first, bare)
+    return _sound(sorted(rows.spacing.outlines, key=lambda item: item.place), plan, gap)
+
+
+def _along_streets(rows: Rows, built: Mask) -> None:
+    shortest = {
+        use: min(design.kind.fewest * design.kind.widths[0] for design in own)
+        for use, own in rows.designs.items()
+    }
+    sides, asked = rows.frontage.sides, rows.frontage.uses(built)
+    uses = [evened(asked[side.span], shortest) for side in sides]
+    heads, tails = turn_corners(rows, uses)
+    # Long sides first, so that where two rows cannot both stand, the longer one does.
+    for number in sorted(range(len(sides)), key=lambda n: -np.count_nonzero(uses[n] != OFF)):
+        if (uses[number] != OFF).any():
+            rows.fill(sides[number], uses[number], heads.get(number), tails.get(number))
+
+
+def _plot_uses(plan: Plan, plots: Shapes, built: Mask, standing: list[Outline]) -> Ints:
+    """The use of most of each plot's built cells; OFF if it has none, or has its building."""
+    cells = np.flatnonzero(built)
+    tree, votes = shapely.STRtree(plots), np.zeros((len(plots), len(plan.uses)))
+    cell, plot = tree.query(shapely.points(plan.cells.centres[cells]), "intersects")
+    np.add.at(votes, (plot, plan.use[cells[cell]]), plan.cells.areas[cells[cell]])
+    for item in standing:
+        votes[tree.query(item.polygon.centroid, "intersects")] = 0
+    return np.where(votes.any(axis=1), votes.argmax(axis=1), OFF)
+
+
+def window_lines(outlines: list[Outline]) -> Shapes:
+    """The walls of each that have windows, as lines with the building on their left."""
+    walls = [(number, *wall) for number, item in enumerate(outlines) for wall in item.windows]
+    owner, start, end = map(np.array, zip(*walls))
+    ends = np.stack([start.real, start.imag, end.real, end.imag], axis=1).reshape(-1, 2, 2)
+    return shapely.multilinestrings(shapely.linestrings(ends), indices=owner)
+
+
+def _sound(outlines: list[Outline], plan: Plan, gap: float) -> list[Outline]:
+    """The last check, which trusts nothing that went before. A bad building is left out.
+
+    The rows of the blocks that are joined become one.
+    """
+    outlines = [item for item in outlines if item.polygon.is_valid and _sharpest(item) >= LEAST_ANGLE]
+    if not outlines:
+        return []
+    shapes = np.array([item.polygon for item in outlines])
+    keep = np.ones(len(shapes), dtype=bool)
+    if least := outlines[0].design.windows:
+        seen = outlooks(window_lines(outlines), shapes, plan.site.context.footprints, least)
+        close = seen.facing & (seen.distance < least - 0.02)
+        for one, other in zip(seen.building[close].tolist(), seen.other[close].tolist()):
+            if keep[one] and (other < 0 or keep[other]):
+                keep[one if other < 0 or shapes[one].area <= shapes[other].area else other] = False
+    one, other = shapely.STRtree(shapes).query(shapes, "dwithin", distance=gap - 0.02)
+    one, other = one[one < other], other[one < other]
+    touch = shapely.distance(shapes[one], shapes[other]) < TOUCH
+    for a, b in zip(one[~touch].tolist(), other[~touch].tolist()):
+        if keep[a] and keep[b]:
+            keep[a if shapes[a].area <= shapes[b].area else b] = False
+    rows = np.array([item.row for item in outlines])
+    alike = [outlines[a].design is outlines[b].design for a, b in zip(one.tolist(), other.tolist())]
+    joined = touch & np.array(alike, dtype=bool) & keep[one] & keep[other]
+    merged = components(int(rows.max()) + 1, rows[one[joined]], rows[other[joined]])
+    for item in outlines:
+        item.row = int(merged[item.row])
+    return [item for item, stays in zip(outlines, keep) if stays]
+
+
+def _sharpest(outline: Outline) -> float:
+    """Its least inner angle, in degrees."""
+    corners = np.array([*outline.fronts, *outline.backs[::-1]] * 2)
+    walls = np.diff(corners)
+    return float(180 - np.degrees(np.angle(walls[1:] / walls[:-1]).max()))

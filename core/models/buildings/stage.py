@@ -1,0 +1,147 @@
+"""The stage that turns the cells' decision into plots and buildings."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...arrays import Ints, Shapes
+from ...brief.lines import BriefLine
+from ...errors import InputError
+from ...scheme.plots import NO_PLOT, Plots
+from ...scheme.uses import OFF
+from ...stage import Stage
+from ..fitness.rows import SitePush
+from .designs import BuildingSettings, Design, designs_by_use
+from .frontage import Frontage
+from .land import BuildingLand
+from .layout import lay_out, typed_cells
+from .outlines import Outline
+from .plots import cut_plots, open_ground
+from .singles import lacking
+from .solids import raised
+from .types import BuildingType
+
+_MOST_UNSERVED = 0.5
+"""With a larger share of the built cells away from every building, the designer is warned."""
+_FEW = 0.4
+"""A type that has less than this part of its share is reported, if there were enough buildings."""
+_ENOUGH_BUILDINGS = 30
+
+
+class Placing(Stage[BuildingSettings]):
+    model = "buildings"
+    summary = "Cuts plots along the streets, and sets a building of the Types sheet on each."
+    Settings = BuildingSettings
+    reads = (BuildingType, BriefLine, SitePush)
+    starts_again = True
+
+    def prepare(self) -> None:
+        plan, name = self.plan, self.settings.garden_use
+        self.designs = designs_by_use(plan, self.rules, self.settings)
+        self.garden = plan.uses.index(name) if name else int(np.append(np.flatnonzero(plan.uses.open), OFF)[0])
+        if name and not plan.uses.open[self.garden]:
+            raise InputError("", f"The 'garden use' '{name}' is not an open use.", "Name one that is.")
+
+    def step(self) -> None:
+        plan = self.plan
+        given = self._given_plots()
+        plan.buildings = plan.open_ground = plan.finished_ground = None
+        plan.plots = None if given is None else Plots(given)
+        plain = plan.cell_massing(~np.isin(plan.use, list(self.designs))).buildings
+        land = BuildingLand(plan, self.rules, plain.footprints)
+        frontage = Frontage(land)
+        outlines = lay_out(frontage, self.designs, self.random, given)
+        buildings = plain
+        if outlines:
+            shapes = np.array([item.polygon for item in outlines])
+            if plan.plots is None:
+                plan.plots = Plots(cut_plots(land, outlines, self.settings.longest_garden), cut=True)
+            plots = np.arange(len(shapes)) if given is None else plan.plots.under(shapes)
+            buildings = raised(outlines, frontage, self._cells(outlines, shapes), plots).joined(plain)
+        plots = np.empty(0, dtype=object) if plan.plots is None else plan.plots.outlines
+        plan.buildings = buildings
+        plan.open_ground = open_ground(land, plots, buildings.plot, buildings.footprints, self.garden)
+        self._report(outlines, frontage)
+        self.ended = "the buildings stand"
+
+    def _given_plots(self) -> Shapes | None:
+        plan, wish = self.plan, self.settings.plots
+        if wish == "cut":
+            return None
+        if wish == "auto" and plan.plots is not None and not plan.plots.cut and len(plan.plots):
+            return plan.plots.outlines
+        return plan.cells.polygons if wish == "cells" or plan.cells.are_parcels else None
+
+    def _cells(self, outlines: list[Outline], shapes: Shapes) -> Ints:
+        """The nearest cell to each building that has its use."""
+        from scipy.spatial import cKDTree
+
+        plan, uses = self.plan, np.array([item.design.use for item in outlines])
+        middles, found = shapely.get_coordinates(shapely.centroid(shapes)), np.zeros(len(uses), np.int64)
+        for use in np.unique(uses):
+            cells = np.flatnonzero(plan.use == use)
+            found[uses == use] = cells[cKDTree(plan.cells.centres[cells]).query(middles[uses == use])[1]]
+        return found
+
+    def _report(self, outlines: list[Outline], frontage: Frontage) -> None:
+        plan, built = self.plan, typed_cells(self.plan, self.designs)
+        if not self.rules.of(BuildingType):
+            self.warn("There is no building type, so each cell is one solid. Fill in a Types sheet.")
+        if not built.any():
+            return
+        if not frontage.on_street.any():
+            self.warn(
+                "There is no street for buildings to stand on. Add a stage that lays streets, such "
+                "as 'lanes', before this one, or a road to the Features."
+            )
+            return
+        for use, designs in self.designs.items():
+            own = [item for item in outlines if item.design.use == use]
+            for design in designs if (built & (plan.use == use)).any() else ():
+                has = sum(item.polygon.area for item in own if item.design is design)
+                whole = sum(item.polygon.area for item in own)
+                if not own or (len(own) > _ENOUGH_BUILDINGS and has < _FEW * design.share * whole):
+                    self.warn(_too_large(design, plan.uses.names[use], has / whole if has else 0.0))
+        pinned = np.flatnonzero(built & plan.fixed)
+        if len(bare := pinned[lacking(plan.cells.polygons[pinned], plan.use[pinned], outlines)]):
+            kind = self.designs[int(plan.use[bare[0]])][0].kind
+            self.warn(
+                f"{len(bare):,} cells that are held to a built use have no room for a building, as "
+                f"cell {bare[0]}. Lower 'min width' and 'min depth' of {kind.label}, or free them."
+            )
+        if outlines:
+            tree = shapely.STRtree([item.polygon for item in outlines])
+            near = tree.query(plan.cells.polygons[built], "dwithin", distance=plan.cells.size)[0]
+            if (away := 1 - len(np.unique(near)) / built.sum()) > _MOST_UNSERVED:
+                self.warn(
+                    f"{away:.0%} of the built cells have no building near them, for buildings stand "
+                    "only along streets. Lay more streets, or let 'lanes' run before this stage."
+                )
+
+    def figures(self) -> dict[str, Any]:
+        buildings, plots = self.plan.buildings, self.plan.plots
+        if buildings is None:
+            return {}
+        names, counts = np.unique(buildings.type, return_counts=True)
+        return {
+            "buildings_by_type": dict(zip(names.tolist(), counts.tolist())),
+            "plots": 0 if plots is None else len(plots),
+            "buildings_on_no_plot": int((buildings.plot == NO_PLOT).sum()),
+        }
+
+
+def _too_large(design: Design, use: str, share: float) -> str:
+    kind = design.kind
+    deep = kind.front + kind.min_depth + design.rear
+    wide = kind.fewest * kind.widths[0] + 2 * design.side
+    got = f"has only {share:.0%} of '{use}'" if share else f"fits nowhere in '{use}'"
+    return (
+        f"The type {kind.label} {got}: it needs {wide:.0f} m along a street and {deep:.0f} m behind "
+        "it. Lower its 'min width', 'min depth' or distances, or set the streets further apart."
+    )
+
+
+MODELS = (Placing,)
