@@ -35,7 +35,8 @@ def carried_plan(plan: Plan, old_start: Plan, new_start: Plan, origin: Ints | No
     new.fixed = new_start.fixed | (plan.fixed & grown & ((use != OFF) | (plan.use == OFF)))[pick]
     new.stack = plan.stack[:, pick] & ~new_start.fixed
     if origin is not None or new.uses != plan.uses:
-        new.buildings = None  # They name the old cells and uses by number.
+        # They name the old cells and uses by number. The stage that placed them starts again.
+        new.buildings = new.open_ground = None
     new.conditions = {name: values[pick] for name, values in new.conditions.items()}
     return new
 

@@ -76,13 +76,13 @@ class Result:
         plan, massing = self.plan, self.massing
         site_area = float(plan.cells.areas.sum())
         footprints, floors, homes = massing.covered_areas, massing.floor_areas, massing.dwellings
-        uses = {}
+        uses, land = {}, plan.land_areas()
         for index, use in enumerate(plan.uses):
             cells, solids = plan.use == index, massing.use == index
             uses[use.name] = {
                 "kind": use.kind,
                 "cells": int(cells.sum()),
-                "area_m2": float(plan.cells.areas[cells].sum()),
+                "area_m2": float(land[index]),
                 "buildings": int(np.count_nonzero(massing.buildings.use == index)),
                 "footprint_m2": float(footprints[solids].sum()),
                 "floor_area_m2": float(floors[solids].sum()),

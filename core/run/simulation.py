@@ -6,6 +6,7 @@ import copy
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..errors import InputError, placed
 from ..progress import Progress, silent
 from ..scheme.plan import Plan
 from ..scheme.rules import Rules
+from ..scheme.standing import follow_changes
 from ..scheme.uses import OFF
 from ..settings.words import match
 from ..site.site import Site
@@ -100,6 +102,10 @@ class Simulation:
                 self.history.record(self.plan.use, turn.stage.packed_change)
             if not turn.frames_left:
                 turn.stage.finish()
+                if self.turns[1:] and (
+                    lost := follow_changes(self.plan, self.turns[-2].stage.plan)
+                ):
+                    turn.stage.warn(lost)
                 turn.finished = True
                 self.history.amend(self.plan.use)
         turn.seconds += time.perf_counter() - began
@@ -151,6 +157,8 @@ class Simulation:
             edited = self._edits(turn, spec, new.rules)
             if spec.model is not turn.spec.model or (moved and not spec.model.survives_new_cells):
                 break
+            if spec.model.starts_again and (edited or new.start is not self.start):
+                break
             last = turn is self.turns[-1] or len(new.turns) == len(new.specs) - 1
             if not last and (edited or spec.settings != turn.spec.settings):
                 break
@@ -176,7 +184,10 @@ class Simulation:
             return
         new = copy.copy(self)
         new.pins = dict(zip(self._cell_list(pins), pins.values()))
-        new.turns = [new._carry(t, t.spec, self, None, t is self.turns[-1]) for t in self.turns]
+        kept = takewhile(lambda turn: not turn.spec.model.starts_again, self.turns)
+        new.turns = [new._carry(t, t.spec, self, None, t is self.turns[-1]) for t in kept]
+        if len(new.turns) < len(self.turns):
+            new.turns.append(new._begin(len(new.turns), self.frame))
         self.__dict__.update(new.__dict__)
 
     def _cell_list(self, cells: int | Iterable[int]) -> list[int]:

@@ -98,18 +98,20 @@ def _cells(cells: Tessellation) -> Snapshot:
     if isinstance(cells, Grid):
         grid = (cells.shape, cells.spacing, cells.corner, cells.angle)
         return {"grid": grid, "conditions": conditions}
-    return {"polygons": cells.polygons, "contacts": tuple(cells.contacts), "conditions": conditions}
+    own = {"polygons": cells.polygons, "contacts": tuple(cells.contacts)}
+    return {**own, "parcels": cells.are_parcels, "conditions": conditions}
 
 
 def _from_cells(saved: Snapshot) -> Tessellation:
     if "grid" in saved:
         return Grid(*saved["grid"]).with_conditions(saved["conditions"])
     cells = Tessellation(saved["polygons"], Contacts(*saved["contacts"]))
+    cells.are_parcels = saved.get("parcels", False)
     return cells.with_conditions(saved["conditions"])
 
 
 _OF_PLAN = ("use", "fixed", "stack", "conditions", "outlines")
-_ADDED_TO_PLAN = ("plots", "buildings", "paths", "grading")
+_ADDED_TO_PLAN = ("plots", "buildings", "open_ground", "paths", "grading")
 """Older files lack these, and get the values of a new plan."""
 _OF_STAGE = ("frame", "ended", "warnings")
 _OF_TURN = ("first_frame", "extra_frames", "seconds", "finished")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Shapes
+from ..arrays import Floats, Ints, Mask, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,16 @@ class Buildings:
     entrance: Floats
     """The level of the floor at which it is entered."""
     parts: Parts
+    row: Ints | None = None
+    """Buildings with one number are a row or a block, and follow each other along it. This and the
+    fields below are None where every building is a cell's solid."""
+    windows: Shapes | None = None
+    """The walls of each that have windows, as lines with the building on their left."""
+    least_storeys: Ints | None = None
+    """From its entrance up. This and ``most_storeys`` are 0 for a cell's solid."""
+    most_storeys: Ints | None = None
+    dwelling_size: Floats | None = None
+    """Of its highest part: 0 if that has no dwelling, and infinite if it is one house."""
 
     def __len__(self) -> int:
         return len(self.use)
@@ -97,6 +108,58 @@ class Buildings:
         return np.maximum.reduceat(above, self._first_parts) - self.level
 
     @property
+    def upper_storeys(self) -> Ints:
+        """From the entrance up."""
+        return self.level + self.storeys
+
+    def only(self, kept: Mask, plots: Ints) -> Buildings:
+        """Some of them. ``plots`` has the new row of each plot, and last ``NO_PLOT``."""
+        own = {name: values[kept] for name, values in _columns(self).items()}
+        parts = {
+            name: values[kept[self.parts.building]] for name, values in _columns(self.parts).items()
+        }
+        parts["building"] = (np.cumsum(kept) - 1)[parts["building"]]
+        return Buildings(**{**own, "plot": plots[own["plot"]]}, parts=Parts(**parts))
+
+    def joined(self, solids: Buildings) -> Buildings:
+        """These, which have types, followed by the solids of some cells."""
+        count, theirs = len(solids), _columns(solids)
+        theirs["row"] = len(self) + np.arange(count)
+        theirs["windows"] = np.full(count, shapely.MultiLineString())
+        own = {
+            name: np.concatenate([values, theirs.get(name, np.zeros(count, values.dtype))])
+            for name, values in _columns(self).items()
+        }
+        later = _columns(replace(solids.parts, building=solids.parts.building + len(self)))
+        parts = {
+            name: np.concatenate([values, later[name]])
+            for name, values in _columns(self.parts).items()
+        }
+        return Buildings(**own, parts=Parts(**parts))
+
+    @property
+    def last_parts(self) -> Ints:
+        """The row of the highest part of each."""
+        return np.append(self._first_parts, len(self.parts))[1:] - 1
+
+    def with_storeys(self, storeys: Ints) -> Buildings:
+        """With so many storeys from the entrance up. Only the highest part of each changes."""
+        parts, last = self.parts, self.last_parts
+        counts = parts.storeys.copy()
+        counts[last] += storeys - self.upper_storeys
+        areas, homes = (
+            shapely.area(parts.footprints) * counts,
+            parts.dwellings * counts / parts.storeys,
+        )
+        if self.dwelling_size is not None and self.most_storeys is not None:
+            typed = self.most_storeys > 0
+            homes[last[typed]] = whole_dwellings(areas[last[typed]], self.dwelling_size[typed])
+        top = parts.top + (counts - parts.storeys) * parts.storey_heights
+        return replace(
+            self, parts=replace(parts, storeys=counts, top=top, floor_areas=areas, dwellings=homes)
+        )
+
+    @property
     def bottom(self) -> Floats:
         return np.minimum.reduceat(self.parts.bottom, self._first_parts)
 
@@ -108,3 +171,14 @@ class Buildings:
     @cached_property
     def _first_parts(self) -> Ints:
         return np.flatnonzero(np.diff(self.parts.building, prepend=-1))
+
+
+def _columns(table: Buildings | Parts) -> dict[str, Any]:
+    found = ((field.name, getattr(table, field.name)) for field in fields(table))
+    return {name: values for name, values in found if isinstance(values, np.ndarray)}
+
+
+def whole_dwellings(floor_areas: Floats | float, sizes: Floats | float) -> Floats:
+    """The nearest whole number, and at least one. None where the size is 0."""
+    sizes = np.asarray(sizes, dtype=float)
+    return np.maximum(np.rint(floor_areas / np.where(sizes > 0, sizes, np.inf)), sizes > 0)

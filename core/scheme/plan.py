@@ -22,6 +22,7 @@ from .finished_ground import PLATFORM_LIFT, FinishedGround, Grading, raised
 from .grading.mesh import graded
 from .grading.works import Platforms, Works
 from .massing import Massing
+from .open_ground import OpenGround
 from .paths import NO_PATHS, path_surfaces
 from .paving import Paving
 from .plots import Plots
@@ -55,6 +56,8 @@ class Plan:
         self.plots: Plots | None = None
         self.buildings: Buildings | None = None
         """Those that a stage has placed. With none, each built cell is a building."""
+        self.open_ground: OpenGround | None = None
+        """The gardens and the shared ground between placed buildings."""
         self.paths: Segments = NO_PATHS
         """The footpaths and steps, as ``paths.py`` describes them."""
         self.grading: Grading | None = None
@@ -104,7 +107,7 @@ class Plan:
 
     def cell_massing(self, cells: Mask) -> Massing:
         """One solid a cell, for those of some cells that are built."""
-        built = np.flatnonzero(cells & self.built & ~self._built_already())
+        built = np.flatnonzero(cells & self.built & ~self.built_already())
         made = cell_buildings(self, built, self.uses, self.use, self.occupied(), self.plots)
         if len(self._lifts):
             made = raised(made, self._lifts[made.cell])
@@ -120,7 +123,7 @@ class Plan:
     def _lifts(self) -> Floats:
         return self.conditions.get(PLATFORM_LIFT, np.zeros(0))
 
-    def _built_already(self) -> Mask:
+    def built_already(self) -> Mask:
         """The cells that hold the use of existing buildings, which keep their own outlines."""
 
         def find() -> Mask:
@@ -174,9 +177,31 @@ class Plan:
         return {**({} if self.plots is None else {"Plots": self.plots.outlines}), **self.outlines}
 
     def storeys(self) -> Ints:
-        """How many storeys each cell has."""
+        """How many storeys each cell has. With placed buildings, those that stand on it."""
+        if self.buildings is not None:
+            return self.massing.cell_storeys
         own = self.stack.sum(axis=0) * self.built
         return np.where(own > 0, own, self.uses.storeys[self.use])
+
+    def land_areas(self) -> Floats:
+        """The m² of each use: of its cells, or with placed buildings, what it really covers.
+
+        A built use then has its footprints, and the first street use all that is paved.
+        """
+        count = len(self.uses)
+        if self.open_ground is None:
+            return np.bincount(self.use + 1, self.cells.areas, count + 1)[1:]
+        massing, ground = self.massing, self.open_ground
+        areas = np.bincount(ground.use + 1, ground.areas, count + 1)[1:].astype(float)
+        areas += np.bincount(massing.use, massing.covered_areas, count)
+
+        def paved() -> float:
+            ways = shapely.union_all([self.paving.outline, *self.paths.surfaces])
+            return float(shapely.intersection(ways, self.site.boundary).area)
+
+        streets = np.flatnonzero(self.uses.street)[:1]
+        areas[streets] += self._once("paved area", (self.paving, self.paths), paved)
+        return areas
 
     def occupied(self) -> Mask:
         """The storeys that exist: a row a level from the ground, a column a cell."""

@@ -19,6 +19,8 @@ class Plots:
 
     outlines: Shapes
     """Polygons in plan, which do not overlap."""
+    cut: bool = False
+    """Whether each was cut for its building. Others were given, and may stand empty."""
 
     def __len__(self) -> int:
         return len(self.outlines)

@@ -28,6 +28,8 @@ class Tessellation:
 
     shape: tuple[int, int] | None = None
     """Rows and columns, when the cells are a whole rectangular grid numbered row by row."""
+    are_parcels = False
+    """Whether the cells are the designer's own parcels, which are then the plots."""
 
     def __init__(self, polygons: Shapes, contacts: Contacts | None = None) -> None:
         self.polygons = np.asarray(polygons, dtype=object)

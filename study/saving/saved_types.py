@@ -8,12 +8,14 @@ added later needs a default, which older files then get. Renaming one needs a mi
 from __future__ import annotations
 
 from ...core.brief.lines import BriefLine
+from ...core.models.buildings.types import BuildingType
 from ...core.models.fitness.rows import Cluster, Relation, RosePush, SitePush
 from ...core.models.optimisation.programme_cost import ProgrammeRow
 from ...core.models.rules.rows import NeighbourTest, Tally, Transition, Vicinity
 from ...core.models.village.sensitivity import Sensitivity
 from ...core.scheme.buildings import Buildings, Parts
 from ...core.scheme.finished_ground import Grading
+from ...core.scheme.open_ground import OpenGround
 from ...core.scheme.plots import Plots
 from ...core.scheme.ranges import Range
 from ...core.scheme.segments import Sections, Segments
@@ -27,6 +29,7 @@ from ...core.streets.classes import StreetClass
 
 SAVED_TYPES: dict[str, type] = {
     "BriefLine": BriefLine,
+    "BuildingType": BuildingType,
     "Buildings": Buildings,
     "Cluster": Cluster,
     "Context": Context,
@@ -36,6 +39,7 @@ SAVED_TYPES: dict[str, type] = {
     "Feature": Feature,
     "Grading": Grading,
     "NeighbourTest": NeighbourTest,
+    "OpenGround": OpenGround,
     "Parts": Parts,
     "Plots": Plots,
     "ProgrammeRow": ProgrammeRow,

@@ -92,5 +92,7 @@ def _turn(
                 if met[1]:
                     made.joined_after = met[1].outline.joined_before = True
                 rows.add([made])
-                return End(start, made, abs(tip - first.point)), End(stop, made, abs(last.point - tip))
+                return End(start, made, abs(tip - first.point)), End(
+                    stop, made, abs(last.point - tip)
+                )
     return None

@@ -66,7 +66,9 @@ class Frontage:
         self.verge[~self.on_street] = 0.0
         self.cell = self._cells_behind()
         """The first cell behind each point that is no street, or -1."""
-        self._across = first_hits(self.points + STEP * self.inward, self.inward, FARTHEST, *land.edges[:2])
+        self._across = first_hits(
+            self.points + STEP * self.inward, self.inward, FARTHEST, *land.edges[:2]
+        )
         self._to_bar: dict[int, tuple[Ints, Floats]] = {}
 
     def __len__(self) -> int:
@@ -109,7 +111,9 @@ class Frontage:
         fair = (across + STEP) / 2 - front - design.rear - CLEAR
         depth = np.where(street & (fair >= kind.min_depth), fair, depth)
         if design.use not in self._to_bar:
-            ray, _, far = crossings(self.points, self.inward, FARTHEST, *land.barred_edges(design.use))
+            ray, _, far = crossings(
+                self.points, self.inward, FARTHEST, *land.barred_edges(design.use)
+            )
             self._to_bar[design.use] = ray, far
         ray, far = self._to_bar[design.use]
         behind = far > front[ray]
@@ -156,7 +160,9 @@ def _sampled(line: Vectors) -> tuple[Vectors, Vectors]:
 def stretches(labels: Ints) -> list[tuple[int, int, int]]:
     """The first and the last index, and the label, of each run of equal labels."""
     starts = np.flatnonzero(np.diff(labels, prepend=labels[:1] - 1))
-    return list(zip(starts.tolist(), [*(starts[1:] - 1).tolist(), len(labels) - 1], labels[starts].tolist()))
+    return list(
+        zip(starts.tolist(), [*(starts[1:] - 1).tolist(), len(labels) - 1], labels[starts].tolist())
+    )
 
 
 def evened(uses: Ints, shortest: dict[int, float]) -> Ints:

@@ -92,7 +92,9 @@ def _sound(outlines: list[Outline], plan: Plan, gap: float) -> list[Outline]:
 
     The rows of the blocks that are joined become one.
     """
-    outlines = [item for item in outlines if item.polygon.is_valid and _sharpest(item) >= LEAST_ANGLE]
+    outlines = [
+        item for item in outlines if item.polygon.is_valid and _sharpest(item) >= LEAST_ANGLE
+    ]
     if not outlines:
         return []
     shapes = np.array([item.polygon for item in outlines])

@@ -85,7 +85,9 @@ class Outline:
         (start, end), kind = self.fronts, self.design.kind
         along = unit(end - start)
         middle = (start + end + sum(self.backs)) / 4 - 0.5j * along * self.depth
-        ends = [((point - middle) / along).real for point in (start, self.backs[0], end, self.backs[1])]
+        ends = [
+            ((point - middle) / along).real for point in (start, self.backs[0], end, self.backs[1])
+        ]
         width = (ends[2] + ends[3] - ends[0] - ends[1]) / 2 - 2 * kind.podium_margin
         half = along * min(width / 2, *map(abs, ends))
         back = 1j * along * self.depth

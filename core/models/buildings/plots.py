@@ -46,12 +46,16 @@ def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float
     rivals = np.bincount(piece, minlength=len(pieces))[piece] > 1
     rank = np.zeros(len(piece))
     rank[rivals] = shapely.distance(footprints[claim[rivals]], middles[piece[rivals]])
-    rank[rivals] -= shapely.area(shapely.intersection(footprints[claim[rivals]], pieces[piece[rivals]])) * 1e3
+    rank[rivals] -= (
+        shapely.area(shapely.intersection(footprints[claim[rivals]], pieces[piece[rivals]])) * 1e3
+    )
     owner = _best(piece, claim, -rank, len(pieces))
     _give_away_strips(pieces, owner)
     plots = _merged(pieces, owner, len(outlines))
     # A piece may lie under two buildings, where a claim reaches over a neighbour's wall.
-    for index in np.flatnonzero(~shapely.contains(shapely.buffer(plots, 10 * _GRID, quad_segs=1), footprints)):
+    for index in np.flatnonzero(
+        ~shapely.contains(shapely.buffer(plots, 10 * _GRID, quad_segs=1), footprints)
+    ):
         for other in shapely.STRtree(plots).query(footprints[index], "intersects"):
             plots[other] = shapely.difference(plots[other], footprints[index], grid_size=_GRID)
         plots[index] = shapely.union(plots[index], footprints[index], grid_size=_GRID)
@@ -66,14 +70,20 @@ def _best(item: Ints, choice: Ints, worth: Floats, count: int) -> Ints:
     return best
 
 
-def _garden_depths(land: BuildingLand, outlines: list[Outline], footprints: Shapes, longest: float) -> Floats:
+def _garden_depths(
+    land: BuildingLand, outlines: list[Outline], footprints: Shapes, longest: float
+) -> Floats:
     """Up to half way to the building behind. A row has one back line."""
     start, end = (np.array([item.backs[at] for item in outlines]) for at in (0, 1))
     outward = 1j * (end - start) / np.abs(end - start)
     tails, heads = map(as_vectors, sides(footprints)[:2])
     rear = np.array([item.design.rear for item in outlines])
-    most = np.where([item.design.kind.is_house for item in outlines], np.maximum(longest, rear), rear)
-    far, _ = first_hits((start + end) / 2 + 0.01 * outward, outward, 2 * most.max() + _NARROWEST, tails, heads)
+    most = np.where(
+        [item.design.kind.is_house for item in outlines], np.maximum(longest, rear), rear
+    )
+    far, _ = first_hits(
+        (start + end) / 2 + 0.01 * outward, outward, 2 * most.max() + _NARROWEST, tails, heads
+    )
     # They overlap a little, so that they meet on one line and not on two.
     depths = np.where(far < 2 * most + _NARROWEST, far / 2 + _NARROWEST / 4, most)
     chains = np.unique([item.chain for item in outlines], return_inverse=True)[1]
@@ -84,18 +94,31 @@ def _garden_depths(land: BuildingLand, outlines: list[Outline], footprints: Shap
 
 def _side_distances(outlines: list[Outline]) -> Floats:
     """From each building's two side walls to its plot's side lines."""
-    found = np.array([[item.design.side * (not item.joined_before), item.design.side * (not item.joined_after)] for item in outlines])
+    found = np.array(
+        [
+            [
+                item.design.side * (not item.joined_before),
+                item.design.side * (not item.joined_after),
+            ]
+            for item in outlines
+        ]
+    )
     for number, (one, other) in enumerate(zip(outlines, outlines[1:])):
         gap = max(abs(other.fronts[0] - one.fronts[-1]), abs(other.backs[0] - one.backs[-1]))
         kept = one.design.side + other.design.side
         if not (one.joined_after or other.joined_before) and gap < kept + _NARROWEST:
-            found[number, 1], found[number + 1, 0] = (gap * it.design.side / kept for it in (one, other))
+            found[number, 1], found[number + 1, 0] = (
+                gap * it.design.side / kept for it in (one, other)
+            )
     return found
 
 
 def _claim(item: Outline, garden: float, beside: Floats) -> Geometry:
     first, last = item.first, item.last
-    before, after = first.point + 1j * first.inward * beside[0], last.point - 1j * last.inward * beside[1]
+    before, after = (
+        first.point + 1j * first.inward * beside[0],
+        last.point - 1j * last.inward * beside[1],
+    )
     ahead = item.setback + (FRONTAGE_REACH / 4 if item.place >= 0 else 0.0)
     fronts = [before - ahead * first.inward, after - ahead * last.inward]
     if item.turns_corner:
@@ -121,17 +144,27 @@ def _give_away_strips(pieces: Shapes, owner: Ints) -> None:
     strip, other = strip[owner[other] != NO_PLOT], other[owner[other] != NO_PLOT]
     edges = shapely.boundary(pieces)
     shared = shapely.length(shapely.intersection(edges[spare[strip]], edges[other]))
-    owner[spare] = _best(strip[shared > 0], owner[other[shared > 0]], shared[shared > 0], len(spare))
+    owner[spare] = _best(
+        strip[shared > 0], owner[other[shared > 0]], shared[shared > 0], len(spare)
+    )
 
 
 def _merged(pieces: Shapes, owner: Ints, count: int) -> Shapes:
     order = np.argsort(owner, kind="stable")[np.count_nonzero(owner == NO_PLOT) :]
     groups = np.full(count, shapely.MultiPolygon(), dtype=object)
     shapely.multipolygons(pieces[order], indices=owner[order], out=groups)
-    return shapely.buffer(groups, 0) if not count else np.array([shapely.union_all(g.geoms) if len(g.geoms) != 1 else g.geoms[0] for g in groups])
+    return (
+        shapely.buffer(groups, 0)
+        if not count
+        else np.array(
+            [shapely.union_all(g.geoms) if len(g.geoms) != 1 else g.geoms[0] for g in groups]
+        )
+    )
 
 
-def open_ground(land: BuildingLand, plots: Shapes, own: Ints, footprints: Shapes, garden: int) -> OpenGround:
+def open_ground(
+    land: BuildingLand, plots: Shapes, own: Ints, footprints: Shapes, garden: int
+) -> OpenGround:
     """The gardens of the plots, and the shared ground. ``own`` is each footprint's plot."""
     plan = land.plan
     used = np.unique(own[own != NO_PLOT])
@@ -139,15 +172,25 @@ def open_ground(land: BuildingLand, plots: Shapes, own: Ints, footprints: Shapes
     plot, building = shapely.STRtree(footprints).query(gardens, "intersects")
     for turn in range(len(plot)):
         first = np.unique(plot, return_index=True)[1]
-        gardens[plot[first]] = shapely.difference(gardens[plot[first]], footprints[building[first]], grid_size=_GRID)
+        gardens[plot[first]] = shapely.difference(
+            gardens[plot[first]], footprints[building[first]], grid_size=_GRID
+        )
         plot, building = np.delete(plot, first), np.delete(building, first)
         if not len(plot):
             break
     gardens, of = shapely.get_parts(gardens, return_index=True)
     wide = _is_ground(gardens)
     gardens, of = gardens[wide], used[of[wide]]
-    taken = [*plots[used], *footprints[own == NO_PLOT], *plan.site.context.footprints, *plan.paths.surfaces]
-    rest = parts(shapely.difference(land.whole, shapely.union_all(taken, grid_size=_GRID), grid_size=_GRID), 2)
+    taken = [
+        *plots[used],
+        *footprints[own == NO_PLOT],
+        *plan.site.context.footprints,
+        *plan.paths.surfaces,
+    ]
+    rest = parts(
+        shapely.difference(land.whole, shapely.union_all(taken, grid_size=_GRID), grid_size=_GRID),
+        2,
+    )
     shared, uses = _by_use(plan, rest[_is_ground(rest)], garden)
     return OpenGround(
         np.concatenate([gardens, shared]),
@@ -178,7 +221,9 @@ def _by_use(plan: Plan, pieces: Shapes, garden: int) -> tuple[Shapes, Ints]:
                 shape = shapely.difference(shape, region)
         found += [(part, uses[order[-1]] if len(uses) else garden) for part in parts(shape, 2)]
     found = [(part, use) for part, use in found if use != OFF]
-    return np.array([part for part, _ in found], dtype=object), np.array([use for _, use in found], dtype=np.int64)
+    return np.array([part for part, _ in found], dtype=object), np.array(
+        [use for _, use in found], dtype=np.int64
+    )
 
 
 def _smooth(region: Geometry, size: float) -> Geometry:

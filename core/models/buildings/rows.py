@@ -94,7 +94,9 @@ class Rows:
 class Street:
     """One side of a block, while it is built up. Places are indices of its points."""
 
-    def __init__(self, rows: Rows, side: Side, uses: Ints, head: End | None, tail: End | None) -> None:
+    def __init__(
+        self, rows: Rows, side: Side, uses: Ints, head: End | None, tail: End | None
+    ) -> None:
         self.rows, self.span, self.uses, self.tail = rows, side.span, uses, tail
         frontage = rows.frontage
         self.points, self.inward = frontage.points[side.span], frontage.inward[side.span]
@@ -109,13 +111,17 @@ class Street:
             fits = (depth > 0) & (self.uses == design.use)
             fronts = self.points + front * self.inward
             if fits.any():
-                fits[fits] = self.rows.spacing.clear_points(design, fronts[fits], self.inward[fits], self.wings)
+                fits[fits] = self.rows.spacing.clear_points(
+                    design, fronts[fits], self.inward[fits], self.wings
+                )
             middles = fronts + design.kind.max_depth / 2 * self.inward
             ahead = (np.diff(middles) / (-1j * self.inward[1:])).real
             self._open[design] = fits, np.append(0, np.cumsum(np.maximum(ahead, STEP / 10)))
         return self._open[design]
 
-    def begin(self, design: Design, place: float, before: End | None) -> tuple[list[Outline], End] | None:
+    def begin(
+        self, design: Design, place: float, before: End | None
+    ) -> tuple[list[Outline], End] | None:
         """A row that begins at a place, joined to the one before it if it can be."""
         kind, (fits, along) = design.kind, self._line(design)
         start = float(np.interp(place, self.places, along))
@@ -142,7 +148,9 @@ class Street:
             return min(along[last], end - design.side - tail.outline.design.side) - start, None
         return along[last] - start, None
 
-    def _widths(self, design: Design, start: float, before: End | None, straight: bool) -> tuple[int, float, End | None]:
+    def _widths(
+        self, design: Design, start: float, before: End | None, straight: bool
+    ) -> tuple[int, float, End | None]:
         """How many buildings the next row has, how wide they are, and the wing that it joins."""
         kind, (least, most) = design.kind, design.kind.widths
         length, tail = self._extent(design, start)
@@ -155,10 +163,14 @@ class Street:
         most = max(least, min(most, 1.8 * MOST_STEP / max(gradient, 1e-9)))
         liked = self.rows.random.uniform(least, most)
         if not kind.joins:
-            number = max(min(round((length + gap) / (liked + gap)), (length + gap) // (least + gap)), 1)
+            number = max(
+                min(round((length + gap) / (liked + gap)), (length + gap) // (least + gap)), 1
+            )
             return 1, min((length + gap) / number - gap, most), None
         if straight:
-            number = min(_STRAIGHT_ROW if kind.fewest > 1 else 1, int(min(length, design.longest) // least))
+            number = min(
+                _STRAIGHT_ROW if kind.fewest > 1 else 1, int(min(length, design.longest) // least)
+            )
             return number, least, None
         whole = behind + length + (tail.length if tail else 0.0)
         if whole > design.longest:
@@ -167,19 +179,25 @@ class Street:
             length, tail = min(even, length - gap * bool(tail), design.longest - behind), None
         if length < kind.fewest * least:
             return 0, 0.0, None
-        number = min(max(round(length / liked), math.ceil(length / most), kind.fewest), int(length // least))
+        number = min(
+            max(round(length / liked), math.ceil(length / most), kind.fewest), int(length // least)
+        )
         if length / number > (kind.widths[1] if tail else most):
             return number, (most if not tail else min(most, (length - gap) / number)), None
         return number, length / number, tail
 
-    def _row(self, design: Design, start: float, before: End | None, straight: bool = False) -> tuple[list[Outline], End] | None:
+    def _row(
+        self, design: Design, start: float, before: End | None, straight: bool = False
+    ) -> tuple[list[Outline], End] | None:
         kind = design.kind
         if straight and not kind.joins:
             return None
         number, width, tail = self._widths(design, start, before, straight)
         if number < kind.fewest or width < kind.widths[0] - 1e-6:
             return None
-        places = np.interp(start + width * np.arange(number + 1), self._line(design)[1], self.places)
+        places = np.interp(
+            start + width * np.arange(number + 1), self._line(design)[1], self.places
+        )
         under = slice(self.span.start + int(places[0]), self.span.start + math.ceil(places[-1]) + 1)
         front, depth = (values[under] for values in self.rows.room[design])
         deep = depth[depth > 0].min(initial=kind.max_depth)
@@ -220,7 +238,10 @@ class Street:
                 points = ((start + end) / 2 + steps * unit(end - start)).tolist()
             else:
                 points = self.building_line(places, setback).tolist()
-            points[0], points[-1] = first.point if first else points[0], last.point if last else points[-1]
+            points[0], points[-1] = (
+                first.point if first else points[0],
+                last.point if last else points[-1],
+            )
             made = row(design, points, depth, first, last)
             joined: Collection[int] = [end.outline.chain for end in (before, tail) if end]
             if made:

@@ -52,7 +52,9 @@ def on_plots(rows: Rows, plots: Shapes, uses: Ints) -> None:
             done.add(plot)
             made.plot, made.chain = plot, next(rows.numbers)
             follows = before is not None and before.design is made.design
-            near = before is not None and before.polygon.distance(made.polygon) <= 4 * made.design.side
+            near = (
+                before is not None and before.polygon.distance(made.polygon) <= 4 * made.design.side
+            )
             made.row = before.row if before and follows and near else made.chain
             length = length * made.joined_before + abs(made.fronts[1] - made.fronts[0])
             rows.add([made])
@@ -60,7 +62,13 @@ def on_plots(rows: Rows, plots: Shapes, uses: Ints) -> None:
 
 
 def _on_plot(
-    rows: Rows, plot: Geometry, use: int, first: int, last: int, before: Outline | None, length: float
+    rows: Rows,
+    plot: Geometry,
+    use: int,
+    first: int,
+    last: int,
+    before: Outline | None,
+    length: float,
 ) -> Outline | None:
     frontage = rows.frontage
     points = frontage.points[first : last + 1]
@@ -75,7 +83,9 @@ def _on_plot(
         if kind.joins and walls[0] and walls[1]:
             line = middle + 1j * along * setback
             start, end = (Joint(meeting(line, along, *wall), wall.inward) for wall in walls)  # type: ignore[misc, union-attr]
-            joins = before is not None and before.design.kind.joins and length + width <= design.longest
+            joins = (
+                before is not None and before.design.kind.joins and length + width <= design.longest
+            )
             for depth in dict.fromkeys([kind.max_depth, kind.min_depth]):
                 for made in row(design, [start.point, end.point], depth, start, end):
                     joined = [before.chain] if before and joins else []
@@ -87,7 +97,9 @@ def _on_plot(
                         return made
         widest = min(kind.widths[1], width - 2 * design.side)
         spare = FRONTAGE_REACH - setback - frontage.verge[first : last + 1].max() - bulge
-        for made in _rectangles(design, middle + 1j * along * setback, along, widest, spare, inside):
+        for made in _rectangles(
+            design, middle + 1j * along * setback, along, widest, spare, inside
+        ):
             if _stands(rows, made, inside, []):
                 made.place, made.setback = (first + last) / 2, setback
                 return made
@@ -121,12 +133,21 @@ def _rectangles(
         return
     sizes = [(widest, kind.max_depth), (least, kind.max_depth), (least, kind.min_depth)]
     pushes = [push for push in _PUSHES if push <= max(spare, 0)]
-    tries = [(*size, push, shift) for push in pushes for size in dict.fromkeys(sizes) for shift in _SHIFTS]
+    tries = [
+        (*size, push, shift)
+        for push in pushes
+        for size in dict.fromkeys(sizes)
+        for shift in _SHIFTS
+    ]
     width, depth, push, shift = np.array(tries).T
     centres, half = middle + along * (shift + 1j * push), along * (width / 2 + kind.side)
     back = 1j * along * depth
-    corners = np.stack([centres - half, centres + half, centres + half + back, centres - half + back], 1)
-    for index in np.flatnonzero(shapely.contains(within, shapely.polygons(as_points(corners))))[: len(_SHIFTS)]:
+    corners = np.stack(
+        [centres - half, centres + half, centres + half + back, centres - half + back], 1
+    )
+    for index in np.flatnonzero(shapely.contains(within, shapely.polygons(as_points(corners))))[
+        : len(_SHIFTS)
+    ]:
         ends = [complex(centres[index] + by * along * width[index] / 2) for by in (-1, 1)]
         yield from row(design, ends, float(depth[index]), None, None)
 
@@ -139,7 +160,9 @@ def on_cells(rows: Rows, cells: Ints) -> None:
         if not lacking(plan.cells.polygons[[cell]], plan.use[[cell]], rows.spacing.outlines)[0]:
             continue
         centre = complex(as_vectors(plan.cells.centres[cell]))
-        near = int(streets[np.abs(frontage.points[streets] - centre).argmin()]) if len(streets) else -1
+        near = (
+            int(streets[np.abs(frontage.points[streets] - centre).argmin()]) if len(streets) else -1
+        )
         inward = complex(frontage.inward[near]) if len(streets) else 1j
         for design in rows.by_need(int(plan.use[cell])):
             if made := _on_cell(rows, design, cell, centre, inward, near):
@@ -148,13 +171,19 @@ def on_cells(rows: Rows, cells: Ints) -> None:
                 break
 
 
-def _on_cell(rows: Rows, design: Design, cell: int, centre: complex, inward: complex, near: int) -> Outline | None:
+def _on_cell(
+    rows: Rows, design: Design, cell: int, centre: complex, inward: complex, near: int
+) -> Outline | None:
     land, kind = rows.frontage.land, design.kind
     spots = [(centre - inward * kind.min_depth * share, -1) for share in (0.5, 1.0)]
     if near >= 0:
-        spots.insert(0, (complex(rows.frontage.points[near] + rows.room[design][0][near] * inward), near))
+        spots.insert(
+            0, (complex(rows.frontage.points[near] + rows.room[design][0][near] * inward), near)
+        )
     for middle, place in spots:
-        for made in _rectangles(design, middle, -1j * inward, kind.widths[0], FRONTAGE_REACH, land.whole):
+        for made in _rectangles(
+            design, middle, -1j * inward, kind.widths[0], FRONTAGE_REACH, land.whole
+        ):
             polygons, use = land.plan.cells.polygons[[cell]], np.array([design.use])
             if not lacking(polygons, use, [made])[0] and rows.spacing.fitting([made])[0]:
                 made.place, made.setback = place, kind.front

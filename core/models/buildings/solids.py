@@ -39,7 +39,9 @@ def raised(outlines: list[Outline], frontage: Frontage, cells: Ints, plots: Ints
     ground = terrain.height(shapely.get_coordinates(shapely.centroid(shapes)))
     entrance = _entrances(outlines, frontage, ground)
     height = np.array([item.design.storey_height for item in outlines])
-    lower = (entrance - ground >= _LOWER_MIDDLE * height) & (entrance - lowest >= _LOWER_BACK * height)
+    lower = (entrance - ground >= _LOWER_MIDDLE * height) & (
+        entrance - lowest >= _LOWER_BACK * height
+    )
     lower &= [item.design.kind.lower_ground_floor for item in outlines]
     rows = np.unique([item.row for item in outlines], return_inverse=True)[1]
     own = plan.storeys()[cells]
@@ -62,7 +64,7 @@ def raised(outlines: list[Outline], frontage: Frontage, cells: Ints, plots: Ints
         ranges.append((min(least, most), most))
         storeys = int(np.clip(liked[number], *ranges[-1]))
         parts += _parts(plan, number, item, entrance[number], lowest[number], below, storeys)
-    columns = {f.name: np.array([part[f.name] for part in parts]) for f in fields(Parts) if f.name in parts[0]}
+    columns = {f.name: np.array([part[f.name] for part in parts]) for f in fields(Parts)}
     least_storeys, most_storeys = np.array(ranges, dtype=np.int64).T
     return Buildings(
         use=np.array([item.design.use for item in outlines]),
@@ -75,16 +77,27 @@ def raised(outlines: list[Outline], frontage: Frontage, cells: Ints, plots: Ints
         windows=windows,
         least_storeys=least_storeys,
         most_storeys=most_storeys,
+        dwelling_size=np.array([_dwelling_size(plan, it, it.design.use) for it in outlines]),
     )
 
 
 def _entrances(outlines: list[Outline], frontage: Frontage, ground: Floats) -> Floats:
     """Each floor's level: near its street's all along its front, and its neighbour's if it can be."""
-    ends = np.array([(item.fronts[0], item.fronts[len(item.fronts) // 2], item.fronts[-1]) for item in outlines])
-    ends[:, 1] = np.where([item.turns_corner for item in outlines], ends[:, 1], ends[:, ::2].mean(axis=1))
-    points = frontage.points[np.maximum([int(item.place) for item in outlines], 0)] if len(frontage) else ends[:, 1]
+    ends = np.array(
+        [(item.fronts[0], item.fronts[len(item.fronts) // 2], item.fronts[-1]) for item in outlines]
+    )
+    ends[:, 1] = np.where(
+        [item.turns_corner for item in outlines], ends[:, 1], ends[:, ::2].mean(axis=1)
+    )
+    points = (
+        frontage.points[np.maximum([int(item.place) for item in outlines], 0)]
+        if len(frontage)
+        else ends[:, 1]
+    )
     # Measured at the kerb, where no other street is nearer.
-    street = frontage.land.street_at((ends - (ends[:, 1] - points)[:, None]).ravel())[0].reshape(-1, 3)
+    street = frontage.land.street_at((ends - (ends[:, 1] - points)[:, None]).ravel())[0].reshape(
+        -1, 3
+    )
     middle = (street.min(axis=1) + street.max(axis=1)) / 2
     play = np.maximum(0.95 * MOST_STEP - np.ptp(street, axis=1) / 2, 0)
     levels = middle + np.minimum(np.clip(ground - middle, _DOORSTEP, MOST_STEP / 2), play)
@@ -110,7 +123,10 @@ def _parts(
     tower = polygon(item.upper) if kind.podium_storeys else item.polygon
     runs: list[list[Any]] = []  # The use, the footprint, the lowest storey and their number.
     for level in range(-below, storeys):
-        use, shape = shops if level <= 0 else design.use, tower if level >= kind.podium_storeys else item.polygon
+        use, shape = (
+            shops if level <= 0 else design.use,
+            tower if level >= kind.podium_storeys else item.polygon,
+        )
         if runs and runs[-1][0] == use and runs[-1][1] is shape:
             runs[-1][3] += 1
         else:
@@ -133,7 +149,6 @@ def _parts(
                 "ridge_direction": cmath.phase(item.fronts[1] - item.fronts[0]),
                 "floor_areas": shape.area * count,
                 "dwellings": float(whole_dwellings(shape.area * count, size)),
-                "dwelling_size": size,
             }
         )
         floor = top

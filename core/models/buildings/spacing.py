@@ -86,13 +86,17 @@ class Spacing:
         """The points of a building line behind which the shallowest building keeps its distances."""
         backs = fronts + design.kind.min_depth * inward
         yards = strokes(backs, backs + (design.rear - _SLACK) * inward)
-        return self._free(design, strokes(fronts, backs), yards, inward, np.arange(len(yards)), joined)
+        return self._free(
+            design, strokes(fronts, backs), yards, inward, np.arange(len(yards)), joined
+        )
 
     def fitting(self, outlines: Sequence[Outline], joined: Collection[int] = ()) -> Mask:
         """Which of some outlines of one design can stand. They may touch the chains ``joined``."""
         design, land = outlines[0].design, self.land
         bodies = np.array([item.polygon for item in outlines])
-        fits = shapely.contains(land.whole, bodies) & ~shapely.intersects(land.barred(design.use), bodies)
+        fits = shapely.contains(land.whole, bodies) & ~shapely.intersects(
+            land.barred(design.use), bodies
+        )
         if fits[0] and not design.kind.joins:
             fits &= ~shapely.dwithin(land.blind_edges, bodies, design.kind.side - _SLACK)
         if not fits[0]:
@@ -105,7 +109,12 @@ class Spacing:
             apart: Floats = shapely.distance(bodies[body], others)
             bad = apart < self.least_gap - _SLACK
             touch = apart < TOUCH
-            bad[touch] = shapely.area(shapely.intersection(bodies[body[touch]], others[touch], grid_size=TOUCH)) > _SLACK
+            bad[touch] = (
+                shapely.area(
+                    shapely.intersection(bodies[body[touch]], others[touch], grid_size=TOUCH)
+                )
+                > _SLACK
+            )
             fits[body[bad]] = False
         return fits
 

@@ -41,14 +41,20 @@ class Placing(Stage[BuildingSettings]):
     def prepare(self) -> None:
         plan, name = self.plan, self.settings.garden_use
         self.designs = designs_by_use(plan, self.rules, self.settings)
-        self.garden = plan.uses.index(name) if name else int(np.append(np.flatnonzero(plan.uses.open), OFF)[0])
+        self.garden = (
+            plan.uses.index(name)
+            if name
+            else int(np.append(np.flatnonzero(plan.uses.open), OFF)[0])
+        )
         if name and not plan.uses.open[self.garden]:
-            raise InputError("", f"The 'garden use' '{name}' is not an open use.", "Name one that is.")
+            raise InputError(
+                "", f"The 'garden use' '{name}' is not an open use.", "Name one that is."
+            )
 
     def step(self) -> None:
         plan = self.plan
         given = self._given_plots()
-        plan.buildings = plan.open_ground = plan.finished_ground = None
+        plan.buildings = plan.open_ground = None
         plan.plots = None if given is None else Plots(given)
         plain = plan.cell_massing(~np.isin(plan.use, list(self.designs))).buildings
         land = BuildingLand(plan, self.rules, plain.footprints)
@@ -58,12 +64,18 @@ class Placing(Stage[BuildingSettings]):
         if outlines:
             shapes = np.array([item.polygon for item in outlines])
             if plan.plots is None:
-                plan.plots = Plots(cut_plots(land, outlines, self.settings.longest_garden), cut=True)
+                plan.plots = Plots(
+                    cut_plots(land, outlines, self.settings.longest_garden), cut=True
+                )
             plots = np.arange(len(shapes)) if given is None else plan.plots.under(shapes)
-            buildings = raised(outlines, frontage, self._cells(outlines, shapes), plots).joined(plain)
+            buildings = raised(outlines, frontage, self._cells(outlines, shapes), plots).joined(
+                plain
+            )
         plots = np.empty(0, dtype=object) if plan.plots is None else plan.plots.outlines
         plan.buildings = buildings
-        plan.open_ground = open_ground(land, plots, buildings.plot, buildings.footprints, self.garden)
+        plan.open_ground = open_ground(
+            land, plots, buildings.plot, buildings.footprints, self.garden
+        )
         self._report(outlines, frontage)
         self.ended = "the buildings stand"
 
@@ -80,16 +92,23 @@ class Placing(Stage[BuildingSettings]):
         from scipy.spatial import cKDTree
 
         plan, uses = self.plan, np.array([item.design.use for item in outlines])
-        middles, found = shapely.get_coordinates(shapely.centroid(shapes)), np.zeros(len(uses), np.int64)
+        middles, found = (
+            shapely.get_coordinates(shapely.centroid(shapes)),
+            np.zeros(len(uses), np.int64),
+        )
         for use in np.unique(uses):
             cells = np.flatnonzero(plan.use == use)
-            found[uses == use] = cells[cKDTree(plan.cells.centres[cells]).query(middles[uses == use])[1]]
+            found[uses == use] = cells[
+                cKDTree(plan.cells.centres[cells]).query(middles[uses == use])[1]
+            ]
         return found
 
     def _report(self, outlines: list[Outline], frontage: Frontage) -> None:
         plan, built = self.plan, typed_cells(self.plan, self.designs)
         if not self.rules.of(BuildingType):
-            self.warn("There is no building type, so each cell is one solid. Fill in a Types sheet.")
+            self.warn(
+                "There is no building type, so each cell is one solid. Fill in a Types sheet."
+            )
         if not built.any():
             return
         if not frontage.on_street.any():

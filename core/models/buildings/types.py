@@ -45,7 +45,9 @@ class BuildingType:
     longest_run: float = _length(
         0.0, "Of joined buildings along a street, before a gap. Empty for no limit."
     )
-    roof: str = setting("flat", "A pitched roof has its ridge along the street.", choices=("flat", "pitched"))
+    roof: str = setting(
+        "flat", "A pitched roof has its ridge along the street.", choices=("flat", "pitched")
+    )
     roof_pitch: float = setting(35.0, "Of a pitched roof.", unit="°", low=5, high=60)
     dwelling_size: float = setting(
         0.0,
@@ -63,7 +65,10 @@ class BuildingType:
     )
     podium_margin: float = _length(0.0, "How far the podium reaches beyond each side of its tower.")
     distance_by_height: float = setting(
-        0.0, "The share of its height that it keeps clear before its windows, such as 0.4.", low=0, high=5
+        0.0,
+        "The share of its height that it keeps clear before its windows, such as 0.4.",
+        low=0,
+        high=5,
     )
     lower_ground_floor: bool = setting(
         True, "Whether it has a floor below its entrance where the ground falls far enough."
@@ -139,6 +144,8 @@ def types_by_use(rules: Rules) -> dict[int, list[BuildingType]]:
                 found.setdefault(uses.index(name), []).append(kind)
     for use, kinds in found.items():
         if len(kinds) > 1 and (plain := [kind for kind in kinds if kind.form == CELL]):
-            problem = f"'{uses.names[use]}' has the form 'cell', which fills all its cells, and others."
+            problem = (
+                f"'{uses.names[use]}' has the form 'cell', which fills all its cells, and others."
+            )
             raise InputError(plain[0].source, problem, "Give that type a use of its own.")
     return {use: kinds for use, kinds in sorted(found.items()) if kinds[0].form != CELL}
