@@ -67,7 +67,7 @@ class Stage(ABC, Generic[S]):
     survives_new_cells: ClassVar[bool] = True
     """False if its state holds cell numbers or streets: it then starts again on new cells."""
     starts_again: ClassVar[bool] = False
-    """True if it cannot carry on: a run goes back to it when pins, uses, cells or its rules change."""
+    """True if a run must go back to it when the pins, the uses, the cells or its rules change."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

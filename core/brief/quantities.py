@@ -9,10 +9,11 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Mask
+from ..measures.buildings import window_distances
 from ..measures.earthworks import earthworks
-from ..measures.neighbours import LOWEST_SUN, sun_lost_by_neighbours
+from ..measures.neighbours import LOWEST_SUN, SunLoss
 from ..measures.network import street_distances
-from ..measures.sunlight import sun_on_facades, sun_on_ground
+from ..measures.sunlight import sun_on_buildings, sun_on_open_spots
 from ..scheme.plan import Plan
 
 
@@ -29,7 +30,7 @@ class Each:
 
     of: Literal["building", "open ground", "new street"]
     figures: Callable[[Plan], Floats]
-    """One for each cell; for streets, one for each new segment."""
+    """One for each of the massing's buildings, of ``OpenSpots``, or of the new segments."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _coverage(plan: Plan, uses: Mask) -> float:
 
 
 def _land_share(plan: Plan, uses: Mask) -> float:
-    return float(100 * plan.cells.areas[uses[plan.use]].sum() / plan.cells.areas.sum())
+    return float(100 * plan.land_areas()[uses[:-1]].sum() / plan.cells.areas.sum())
 
 
 def _share(plan: Plan, uses: Mask) -> float:
@@ -79,26 +80,20 @@ def _dwellings(plan: Plan, uses: Mask) -> float:
 
 
 def _middles(plan: Plan) -> Floats:
-    """Of each cell's building, or else of the cell."""
-    points, buildings = plan.cells.centres.copy(), plan.massing.buildings
-    points[buildings.cell] = shapely.get_coordinates(shapely.centroid(buildings.footprints))
-    return points
-
-
-def _highest(plan: Plan, of_buildings: Floats) -> Floats:
-    highest = np.zeros(len(plan.cells))
-    np.maximum.at(highest, plan.massing.buildings.cell, of_buildings)
-    return highest
+    return shapely.get_coordinates(shapely.centroid(plan.massing.buildings.footprints))
 
 
 def _heights(plan: Plan) -> Floats:
-    buildings = plan.massing.buildings
-    return _highest(plan, buildings.top - plan.site.terrain.height(_middles(plan)[buildings.cell]))
+    return plan.massing.buildings.top - plan.site.terrain.height(_middles(plan))
 
 
 def _storeys(plan: Plan) -> Floats:
-    buildings = plan.massing.buildings
-    return _highest(plan, (buildings.level + buildings.storeys).astype(float))
+    return plan.massing.buildings.upper_storeys.astype(float)
+
+
+def _sun_lost(plan: Plan) -> Floats:
+    count = len(plan.massing.buildings)
+    return SunLoss.of(plan).worst(count) if count else np.zeros(0)
 
 
 def _new_gradients(plan: Plan) -> Floats:
@@ -134,17 +129,30 @@ QUANTITIES = {
         "%", "The open uses' share of the site.", Total(_land_share), tolerance=1.0, counts="open"
     ),
     "dwellings": Quantity(
-        "", "Floor area over each use's dwelling size.", Total(_dwellings), takes=("use",)
+        "",
+        "Floor area over the dwelling size; whole in each building of a type.",
+        Total(_dwellings),
+        takes=("use",),
     ),
     "height": Quantity(
         "m",
-        "Of any building, from the ground at its middle to its roof.",
+        "Of any building, from the ground at its middle to the top of its roof.",
         Each("building", _heights),
         aims=("max",),
         takes=USE_AND_ZONE,
     ),
     "storeys": Quantity(
-        "", "Of any building.", Each("building", _storeys), aims=("max",), takes=USE_AND_ZONE
+        "",
+        "Of any building, from its entrance up.",
+        Each("building", _storeys),
+        aims=("max",),
+        takes=USE_AND_ZONE,
+    ),
+    "window distance": Quantity(
+        "m",
+        "From any building's windows, straight out to windows that face them.",
+        Each("building", window_distances),
+        aims=("min",),
     ),
     "distance to street": Quantity(
         "m",
@@ -163,7 +171,7 @@ QUANTITIES = {
     "sun on facades": Quantity(
         "h",
         "At the lowest window of any building's sunniest wall.",
-        Each("building", sun_on_facades),
+        Each("building", sun_on_buildings),
         aims=("min",),
         takes=USE_AND_ZONE,
         needs_sun=True,
@@ -171,7 +179,7 @@ QUANTITIES = {
     "sun on open space": Quantity(
         "h",
         "The mean over the open uses' ground.",
-        Each("open ground", sun_on_ground),
+        Each("open ground", sun_on_open_spots),
         aims=("min",),
         takes=USE_AND_ZONE,
         counts="open",
@@ -180,7 +188,7 @@ QUANTITIES = {
     "sun lost by neighbours": Quantity(
         "h",
         f"Along the ground floor of any wall of an existing building, above {LOWEST_SUN:g}°.",
-        Each("building", sun_lost_by_neighbours),
+        Each("building", _sun_lost),
         aims=("max",),
         needs_sun=True,
     ),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..measures.sampling import OpenSpots
 from ..scheme.plan import Plan
 from .lines import BriefLine
 from .quantities import QUANTITIES, Each, Total
@@ -23,21 +26,42 @@ class Survey:
         self._each: dict[str, Floats] = {}
 
     def each(self, quantity: str) -> Floats:
-        """The figures of a quantity that is measured for each cell or segment."""
+        """The figures of a quantity that is measured for each building, spot or segment."""
         if quantity not in self._each:
             measured = QUANTITIES[quantity].measured
             assert isinstance(measured, Each)
             self._each[quantity] = measured.figures(self.plan)
         return self._each[quantity]
 
+    def in_cells(self, quantity: str) -> Floats:
+        """For a quantity of each building: the greatest of those that each cell has put there."""
+        greatest = np.zeros(len(self.plan.cells))
+        np.maximum.at(greatest, self.plan.massing.buildings.cell, self.each(quantity))
+        return greatest
+
+    @cached_property
+    def spots(self) -> OpenSpots:
+        return OpenSpots.of(self.plan)
+
     def counted(self, line: BriefLine) -> Mask:
-        """The cells, or the segments, that a line is about."""
+        """The buildings, spots or segments that a line is about."""
+        plan, massing = self.plan, self.plan.massing
         if line.declared.is_of_each("new street"):
             return np.ones(len(self.each(line.quantity)), dtype=bool)
-        cells = line.uses(self.plan)[self.plan.use] & line.ground(self.plan)
-        return cells & (self.stands if line.declared.is_of_each("building") else ~self.plan.built)
+        uses, zone = line.uses(plan), line.ground(plan)
+        if line.declared.is_of_each("open ground"):
+            return uses[self.spots.use] & zone[self.spots.cell]
+        owner, count = massing.building[massing.shares.part], len(massing.buildings)
+        reaches = np.bincount(owner, zone[massing.shares.cell], count) > 0
+        return uses[massing.buildings.use] & reaches
 
     def breaking(self, line: BriefLine) -> Mask:
+        """The cells of the buildings, or of the open ground, that break a limit."""
+        of_buildings = line.declared.is_of_each("building")
+        cells = self.plan.massing.buildings.cell if of_buildings else self.spots.cell
+        return np.bincount(cells[self.at_fault(line)], minlength=len(self.plan.cells)) > 0
+
+    def at_fault(self, line: BriefLine) -> Mask:
         """Those whose own figure is on the wrong side of a limit."""
         return self.counted(line) & (excess(line, self.each(line.quantity)) > ROUNDING)
 
@@ -50,7 +74,7 @@ class Survey:
             return None
         values = self.each(line.quantity)[counted]
         if measured.of == "open ground":
-            return float(np.average(values, weights=self.plan.cells.areas[counted]))
+            return float(np.average(values, weights=self.spots.areas[counted]))
         return float(values[excess(line, values).argmax()])
 
 

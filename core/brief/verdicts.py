@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..measures.network import street_distances
 from ..scheme.plan import Plan
 from .lines import BriefLine, amount
 from .survey import ROUNDING, Survey, excess, is_of_floor
@@ -62,7 +63,7 @@ class Verdict:
 def verdict_on(survey: Survey, line: BriefLine) -> Verdict:
     achieved, quantity, faults = survey.achieved(line), line.quantity, 0
     if line.declared.is_of_each("building") or line.declared.is_of_each("new street"):
-        faults = int(survey.breaking(line).sum())
+        faults = int(survey.at_fault(line).sum())
     by: float | None = None
     if achieved is None or np.isinf(achieved):
         # No building breaks a limit if there is none, but absent open space has no sun.
@@ -83,15 +84,15 @@ def _binds(survey: Survey, limit: BriefLine, verdict: Verdict) -> bool:
     plan, quantity = survey.plan, limit.quantity
     if quantity in ("height", "storeys"):
         cells = survey.counted(limit)
-        storey = plan.uses.storey_height[plan.use] if quantity == "height" else 1
+        storey = plan.uses.storey_height[plan.massing.buildings.use] if quantity == "height" else 1
         full = cells & (survey.each(quantity) + storey > limit.value + ROUNDING)
         too_low = limit.value < np.min(plan.uses.storey_height[plan.uses.built], initial=np.inf)
         return bool(full.sum() > cells.sum() / 2 or (too_low and quantity == "height"))
     if quantity == "distance to street":
-        near = (survey.each(quantity) <= limit.value) & ~plan.fixed
+        near = (street_distances(plan, plan.cells.centres) <= limit.value) & ~plan.fixed
         return bool(not near.all() and (near & plan.built).sum() >= 0.6 * near.sum())
     if quantity == "street gradient":
-        unserved = survey.each("distance to street") > _SERVED
+        unserved = street_distances(plan, plan.cells.centres) > _SERVED
         return bool((unserved & (plan.condition("slope") > limit.value)).mean() > 0.5)
     if verdict.achieved is None:
         return False
@@ -100,7 +101,7 @@ def _binds(survey: Survey, limit: BriefLine, verdict: Verdict) -> bool:
     takes_land = limit.declared.counts == "open" or (
         verdict.of == "the site" and quantity == "share"
     )
-    if takes_land or quantity == "sun on facades":
+    if takes_land or quantity in ("sun on facades", "window distance"):
         return limit.aim != "max" and verdict.achieved <= 1.1 * limit.value
     return limit.aim != "min" and quantity != "share" and verdict.achieved >= 0.95 * limit.value
 

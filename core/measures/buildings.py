@@ -7,6 +7,7 @@ import shapely
 
 from ..arrays import Floats
 from ..geometry.shapes import sides
+from ..geometry.windows import outlooks
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
 from .sampling import Walls
@@ -14,7 +15,33 @@ from .sampling import Walls
 FARTHEST_FACING = 100.0
 
 
+def window_distances(plan: Plan) -> Floats:
+    """For each building: straight out from its windows to those that face them."""
+    buildings = plan.massing.buildings
+    if buildings.windows is None or not len(buildings):
+        return _between_cells(plan)[buildings.cell]
+    windows, plain = buildings.windows.copy(), shapely.is_empty(buildings.windows)
+    windows[plain] = shapely.reverse(
+        shapely.boundary(shapely.normalize(buildings.footprints[plain]))
+    )
+    seen = outlooks(windows, buildings.footprints, plan.site.context.footprints, FARTHEST_FACING)
+    counts = seen.facing & ~(plain[seen.building] & plain[seen.other] & (seen.other >= 0))
+    found = np.full(len(buildings), FARTHEST_FACING)
+    np.minimum.at(found, seen.building[counts], seen.distance[counts])
+    return (
+        np.where(plain, np.fmin(found, _between_cells(plan)[buildings.cell]), found)
+        if plain.any()
+        else found
+    )
+
+
 def facing_distance(plan: Plan) -> Floats:
+    result = np.full(len(plan.cells), np.nan)
+    np.fmin.at(result, plan.massing.buildings.cell, window_distances(plan))
+    return result
+
+
+def _between_cells(plan: Plan) -> Floats:
     """A wall that looks straight at a building in a touching cell is taken as a party wall."""
     result, massing = np.full(len(plan.cells), np.nan), plan.massing
     if not len(massing):
@@ -58,7 +85,7 @@ MEASURES = (
         "facing distance",
         "m",
         f"From a building's walls straight out to the nearest other, up to {FARTHEST_FACING:g} m. "
-        "Buildings in touching cells do not count.",
+        "Buildings in touching cells do not count. For building types, from window to window.",
         facing_distance,
     ),
 )

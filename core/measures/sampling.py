@@ -5,13 +5,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..arrays import Floats, Ints, Shapes
 from ..geometry.shapes import sides
 from ..scheme.massing import Massing
+from ..scheme.plan import Plan
 from ..site.terrain import Terrain
 
 _OUTSIDE = 0.05
+_OPEN_SPOTS = 4000
+"""Over the whole site. Their mean hours of sun are then within a few minutes of the true mean."""
 _LEAST_WALL = 0.25
 """A wall shorter than this share of its building's longest has no window."""
 
@@ -35,6 +39,34 @@ class Spots(NamedTuple):
         areas = np.abs(one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]) / 2 / len(shares)
         points = terrain.lift((shares @ corners).reshape(-1, 2))
         return cls(points, areas.repeat(len(shares)), mesh.face_owner.repeat(len(shares)))
+
+
+class OpenSpots(NamedTuple):
+    """The unbuilt ground: a row for each unbuilt cell, or for points all over the open ground."""
+
+    points: Floats
+    """In plan."""
+    areas: Floats
+    use: Ints
+    cell: Ints
+
+    @classmethod
+    def of(cls, plan: Plan) -> OpenSpots:
+        cells, ground = plan.cells, plan.open_ground
+        if ground is None:
+            own = np.flatnonzero(~plan.built)
+            return cls(cells.centres[own], cells.areas[own], plan.use[own], own)
+        west, south, east, north = plan.site.boundary.bounds
+        step = np.sqrt(plan.site.boundary.area / _OPEN_SPOTS)
+        grid = (
+            np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step]
+            .reshape(2, -1)
+            .T
+        )
+        piece, spot = shapely.STRtree(shapely.points(grid)).query(ground.outlines, "contains")
+        return cls(
+            grid[spot], np.full(len(spot), step**2), ground.use[piece], cells.nearest(grid[spot])
+        )
 
 
 class Walls(NamedTuple):

@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
 from ..site.sun import Shades, behind_ground, behind_solids, day_of_sun
-from .sampling import Spots, Walls
+from .sampling import OpenSpots, Spots, Walls
 
 _ABOVE_GROUND = 0.05
 WINDOW = 1.5
@@ -59,15 +59,34 @@ def sun_on_ground(plan: Plan) -> Floats:
     return result
 
 
-def sun_on_facades(plan: Plan) -> Floats:
-    result, massing = np.full(len(plan.cells), np.nan), plan.massing
+def sun_on_open_spots(plan: Plan) -> Floats:
+    """A figure for each of the plan's ``OpenSpots``."""
+    spots = OpenSpots.of(plan)
+    if plan.open_ground is None:
+        return sun_on_ground(plan)[spots.cell]
+    levels = _ground_level(plan, spots.points) + _ABOVE_GROUND
+    return sun_hours(plan, np.column_stack([spots.points, levels]))
+
+
+def sun_on_buildings(plan: Plan) -> Floats:
+    """For each building, on its sunniest wall."""
+    massing = plan.massing
+    sunniest = np.zeros(len(massing.buildings))
     if len(massing):
         middles, normals, solid = Walls.of(massing)
+        # Windows are judged on the lowest floor of the building's own use: above any shops.
+        own = np.flatnonzero(massing.use == massing.buildings.use[massing.building])
+        lowest = np.isin(solid, own[np.unique(massing.building[own], return_index=True)[1]])
+        middles, normals, solid = middles[lowest], normals[lowest], solid[lowest]
         level = np.maximum(massing.floor[solid], _ground_level(plan, middles)) + WINDOW
         points = np.column_stack([middles, np.minimum(level, massing.top[solid] - 0.01)])
-        sunniest = np.zeros(len(massing))
-        np.maximum.at(sunniest, solid, sun_hours(plan, points, normals))
-        np.fmin.at(result, massing.cell, sunniest)
+        np.maximum.at(sunniest, massing.building[solid], sun_hours(plan, points, normals))
+    return sunniest
+
+
+def sun_on_facades(plan: Plan) -> Floats:
+    result = np.full(len(plan.cells), np.nan)
+    np.fmin.at(result, plan.massing.buildings.cell, sun_on_buildings(plan))
     return result
 
 

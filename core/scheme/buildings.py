@@ -67,7 +67,7 @@ class Buildings:
     windows: Shapes | None = None
     """The walls of each that have windows, as lines with the building on their left."""
     least_storeys: Ints | None = None
-    """From its entrance up. This and ``most_storeys`` are 0 for a cell's solid."""
+    """From its entrance up. It is 0 for a cell's solid, whose most is then 0 for no limit."""
     most_storeys: Ints | None = None
     dwelling_size: Floats | None = None
     """Of its highest part: 0 if that has no dwelling, and infinite if it is one house."""
@@ -121,15 +121,25 @@ class Buildings:
         parts["building"] = (np.cumsum(kept) - 1)[parts["building"]]
         return Buildings(**{**own, "plot": plots[own["plot"]]}, parts=Parts(**parts))
 
+    def in_rows(self) -> Buildings:
+        """With the fields of placed buildings. A cell's solid is a row of its own."""
+        if self.row is not None:
+            return self
+        none, lines = np.zeros(len(self), np.int64), np.full(len(self), shapely.MultiLineString())
+        return replace(
+            self,
+            row=np.arange(len(self)),
+            windows=lines,
+            least_storeys=none,
+            most_storeys=none,
+            dwelling_size=none * 0.0,
+        )
+
     def joined(self, solids: Buildings) -> Buildings:
         """These, which have types, followed by the solids of some cells."""
-        count, theirs = len(solids), _columns(solids)
-        theirs["row"] = len(self) + np.arange(count)
-        theirs["windows"] = np.full(count, shapely.MultiLineString())
-        own = {
-            name: np.concatenate([values, theirs.get(name, np.zeros(count, values.dtype))])
-            for name, values in _columns(self).items()
-        }
+        theirs = _columns(solids.in_rows())
+        theirs["row"] = theirs["row"] + len(self)
+        own = {name: np.append(values, theirs[name]) for name, values in _columns(self).items()}
         later = _columns(replace(solids.parts, building=solids.parts.building + len(self)))
         parts = {
             name: np.concatenate([values, later[name]])
@@ -151,8 +161,8 @@ class Buildings:
             shapely.area(parts.footprints) * counts,
             parts.dwellings * counts / parts.storeys,
         )
-        if self.dwelling_size is not None and self.most_storeys is not None:
-            typed = self.most_storeys > 0
+        if self.dwelling_size is not None and self.least_storeys is not None:
+            typed = self.least_storeys > 0
             homes[last[typed]] = whole_dwellings(areas[last[typed]], self.dwelling_size[typed])
         top = parts.top + (counts - parts.storeys) * parts.storey_heights
         return replace(

@@ -37,7 +37,7 @@ def take_down(plan: Plan, gone: Mask) -> None:
 
 
 def follow_changes(plan: Plan, before: Plan) -> str:
-    """Remove the buildings that a stage has overruled since ``before``. Returns a warning, or ""."""
+    """Remove the buildings that a stage has overruled since ``before``, and say so."""
     if plan.buildings is None or before.buildings is None or plan.buildings is not before.buildings:
         return ""
     buildings, changed = plan.buildings, plan.use != before.use

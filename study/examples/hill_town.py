@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.brief.lines import BriefLine
+from ...core.models.buildings.types import DETACHED, FLATS, ROW_HOUSE, TOWER, BuildingType
 from ...core.models.fitness.rows import NEVER, Cluster, Relation
 from ...core.models.town.terraces import OUTWARD, TO_HEART
 from ...core.scheme.ranges import Range
@@ -39,6 +40,18 @@ BRIEF = [
     BriefLine("max distance to street", 30),
     BriefLine("max street gradient", 10),
     BriefLine("min sun on open space", 4),
+    BriefLine("min window distance", 12),
+]
+TYPES = [
+    # After the share: width, depth, front, side, rear, storeys and the longest run.
+    BuildingType("tower", (HIGH,), TOWER, 100, 18, 24, 16, 18, 2, 4, 7, 5, 8),
+    BuildingType("flats", (MID,), FLATS, 100, 15, 24, 11, 14, 1.5, 2, 6, 3, 7, 75),
+    BuildingType(
+        "row house", (LOW,), ROW_HOUSE, 88, 5.5, 7, 9, 11, 1.5, 1.5, 6, 2, 3, 52, "pitched"
+    ),
+    BuildingType(
+        "detached house", (LOW,), DETACHED, 12, 8, 11, 9, 10, 3, 2.5, 6, 1, 2, 0, "pitched"
+    ),
 ]
 CONDITIONS = [
     # The columns are high-rise, mid-rise, low-rise, garden and void.
@@ -78,10 +91,11 @@ STAGES = [
     ExampleStage(
         "uses",
         "steering",
-        {"frames": 100, "pace": 0.2, "site when on": 1, "variation": 0.1, "keep to streets": False},
+        {"frames": 100, "pace": 0.2, "site when on": 1, "variation": 0.1, "keep to streets": True},
     ),
     ExampleStage("lanes", "lanes", {"cut and fill": 2, "longest lane": 10}),
     ExampleStage("heights", "heights", {"lower with": OUTWARD, "taper": 0.4, "variation": 0.14}),
+    ExampleStage("buildings", "buildings", runs_before="heights"),
 ]
 
 
@@ -102,7 +116,7 @@ EXAMPLES = (
         SITE,
         USES,
         STAGES,
-        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLUSTERS, *USUAL_CLASSES],
+        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLUSTERS, *TYPES, *USUAL_CLASSES],
         FEATURES,
         {**FILES, str(SITE["boundary"]): _write_drawing},
     ),

@@ -65,7 +65,7 @@ class Frontage:
         self.on_street: Mask = np.isfinite(self.verge) & (np.abs(self.level - ground) < _MOST_DROP)
         self.verge[~self.on_street] = 0.0
         self.cell = self._cells_behind()
-        """The first cell behind each point that is no street, or -1."""
+        """The cell that decides for each point: the one behind it that is no street, or -1."""
         self._across = first_hits(
             self.points + STEP * self.inward, self.inward, FARTHEST, *land.edges[:2]
         )
@@ -78,7 +78,7 @@ class Frontage:
         plan = self.land.plan
         found, street = np.full(len(self), -1), plan.uses.street[plan.use]
         reach = max(_LOOK_CELLS * plan.cells.size, _BEHIND_KERB)
-        for far in np.linspace(_BEHIND_KERB / 2, reach, _PROBES):
+        for far in (_BEHIND_KERB, *np.linspace(_BEHIND_KERB / 2, reach, _PROBES)):
             todo = np.flatnonzero(self.on_street & (found < 0))
             cell = plan.cells.locate(as_points(self.points[todo] + far * self.inward[todo]))
             found[todo] = np.where((cell >= 0) & ~street[cell], cell, -1)
@@ -93,12 +93,11 @@ class Frontage:
             return np.full(len(self), OFF)
         middles = as_points(self.points + _BEHIND_KERB * self.inward)
         nearest = cells[cKDTree(plan.cells.centres[cells]).query(middles)[1]]
-        under = plan.cells.locate(middles)
-        asked = np.append(built, False)
-        return np.where(self.on_street & (asked[self.cell] | asked[under]), plan.use[nearest], OFF)
+        asked = np.append(built, False)[self.cell]
+        return np.where(asked, plan.use[nearest], OFF)
 
     def room(self, design: Design) -> tuple[Floats, Floats]:
-        """At each point: how far back a design's front stands, and how deep it is; 0 if too shallow.
+        """At each point: how far back a design stands, and how deep it is; 0 if too shallow.
 
         Where a block is deep enough for two rows only if both are shallow, both are.
         """

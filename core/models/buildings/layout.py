@@ -26,6 +26,30 @@ def typed_cells(plan: Plan, designs: dict[int, list[Design]]) -> Mask:
     return np.isin(plan.use, list(designs)) & ~plan.built_already()
 
 
+def given_plots(plan: Plan, wish: str) -> Shapes | None:
+    """The plots that the setting 'plots' asks for; None if they are to be cut."""
+    if wish == "cut":
+        return None
+    if wish == "auto" and plan.plots is not None and not plan.plots.cut and len(plan.plots):
+        return plan.plots.outlines
+    return plan.cells.polygons if wish == "cells" or plan.cells.are_parcels else None
+
+
+def nearest_cells(plan: Plan, outlines: list[Outline]) -> Ints:
+    """The nearest cell to each building that has its use."""
+    from scipy.spatial import cKDTree
+
+    uses, found = (
+        np.array([item.design.use for item in outlines]),
+        np.zeros(len(outlines), np.int64),
+    )
+    middles = shapely.get_coordinates(shapely.centroid([item.polygon for item in outlines]))
+    for use in np.unique(uses):
+        cells, own = np.flatnonzero(plan.use == use), uses == use
+        found[own] = cells[cKDTree(plan.cells.centres[cells]).query(middles[own])[1]]
+    return found
+
+
 def lay_out(
     frontage: Frontage,
     designs: dict[int, list[Design]],

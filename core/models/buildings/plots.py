@@ -170,14 +170,12 @@ def open_ground(
     used = np.unique(own[own != NO_PLOT])
     gardens = plots[used].copy()
     plot, building = shapely.STRtree(footprints).query(gardens, "intersects")
-    for turn in range(len(plot)):
+    while len(plot):
         first = np.unique(plot, return_index=True)[1]
         gardens[plot[first]] = shapely.difference(
             gardens[plot[first]], footprints[building[first]], grid_size=_GRID
         )
         plot, building = np.delete(plot, first), np.delete(building, first)
-        if not len(plot):
-            break
     gardens, of = shapely.get_parts(gardens, return_index=True)
     wide = _is_ground(gardens)
     gardens, of = gardens[wide], used[of[wide]]
@@ -207,7 +205,9 @@ def _is_ground(shapes: Shapes) -> np.ndarray:
 def _by_use(plan: Plan, pieces: Shapes, garden: int) -> tuple[Shapes, Ints]:
     """Shared ground takes the uses of the open cells in it, with their steps smoothed away."""
     cells, found = plan.cells, []
-    unbuilt = np.flatnonzero(plan.uses.open[plan.use] | (plan.use == OFF))
+    # A cell that was left off between built ones is a gap in a row, and is green like the rest.
+    between = (cells.neighbours() @ plan.built > 0) & ~plan.fixed
+    unbuilt = np.flatnonzero(plan.uses.open[plan.use] | ((plan.use == OFF) & ~between))
     piece, cell = shapely.STRtree(shapely.points(cells.centres[unbuilt])).query(pieces, "contains")
     for number, shape in enumerate(pieces):
         inside = unbuilt[cell[piece == number]]

@@ -123,7 +123,7 @@ class Street:
         self, design: Design, place: float, before: End | None
     ) -> tuple[list[Outline], End] | None:
         """A row that begins at a place, joined to the one before it if it can be."""
-        kind, (fits, along) = design.kind, self._line(design)
+        kind, along = design.kind, self._line(design)[1]
         start = float(np.interp(place, self.places, along))
         if before:
             other = before.outline.design
@@ -204,8 +204,8 @@ class Street:
         if deep < kind.max_depth:
             deep = max(deep // _DEPTH_MODULE * _DEPTH_MODULE, kind.min_depth)
         setback, best = float(front.max()), []
-        for deep in dict.fromkeys([float(deep), kind.min_depth]):
-            made = self._standing(design, places, width, setback, deep, before, tail, straight)
+        for tried in dict.fromkeys([float(deep), kind.min_depth]):
+            made = self._standing(design, places, width, setback, tried, before, tail, straight)
             best = made if len(made) > len(best) else best
             if 2 * len(best) > number:
                 break
@@ -265,7 +265,7 @@ class Street:
         return Joint(joint.point + joint.inward * (setback - of.setback), joint.inward)
 
     def building_line(self, places: Floats, setback: float) -> Vectors:
-        """Points behind some places, so far back that no wall between them is within the setback."""
+        """Points behind some places, so far back that the walls between them keep the setback."""
         inward = np.interp(places, self.places, self.inward)
         inward /= np.abs(inward)
         points = np.interp(places, self.places, self.points) + setback * inward

@@ -22,7 +22,7 @@ from .outlines import Outline, polygon
 from .rows import MOST_STEP
 
 _DOORSTEP = 0.15
-"""In metres. A floor is this far above the street, or up to half of ``MOST_STEP`` on rising ground."""
+"""In metres. A floor is this far above its street, or a little more on rising ground."""
 _LEAST_STEP = 0.45
 """In metres. A row keeps its level until the street has risen or fallen by this much."""
 _LOWER_MIDDLE, _LOWER_BACK = 0.5, 0.8
@@ -82,7 +82,7 @@ def raised(outlines: list[Outline], frontage: Frontage, cells: Ints, plots: Ints
 
 
 def _entrances(outlines: list[Outline], frontage: Frontage, ground: Floats) -> Floats:
-    """Each floor's level: near its street's all along its front, and its neighbour's if it can be."""
+    """Each floor's level: near the street's all along its front, and if it can be, its row's."""
     ends = np.array(
         [(item.fronts[0], item.fronts[len(item.fronts) // 2], item.fronts[-1]) for item in outlines]
     )

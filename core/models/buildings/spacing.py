@@ -83,7 +83,7 @@ class Spacing:
     def clear_points(
         self, design: Design, fronts: Vectors, inward: Vectors, joined: Collection[int]
     ) -> Mask:
-        """The points of a building line behind which the shallowest building keeps its distances."""
+        """The points of a building line behind which the shallowest building has room."""
         backs = fronts + design.kind.min_depth * inward
         yards = strokes(backs, backs + (design.rear - _SLACK) * inward)
         return self._free(

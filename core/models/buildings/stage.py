@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...arrays import Ints, Shapes
 from ...brief.lines import BriefLine
 from ...errors import InputError
 from ...scheme.plots import NO_PLOT, Plots
@@ -17,7 +16,7 @@ from ..fitness.rows import SitePush
 from .designs import BuildingSettings, Design, designs_by_use
 from .frontage import Frontage
 from .land import BuildingLand
-from .layout import lay_out, typed_cells
+from .layout import given_plots, lay_out, nearest_cells, typed_cells
 from .outlines import Outline
 from .plots import cut_plots, open_ground
 from .singles import lacking
@@ -53,7 +52,7 @@ class Placing(Stage[BuildingSettings]):
 
     def step(self) -> None:
         plan = self.plan
-        given = self._given_plots()
+        given = given_plots(plan, self.settings.plots)
         plan.buildings = plan.open_ground = None
         plan.plots = None if given is None else Plots(given)
         plain = plan.cell_massing(~np.isin(plan.use, list(self.designs))).buildings
@@ -68,7 +67,7 @@ class Placing(Stage[BuildingSettings]):
                     cut_plots(land, outlines, self.settings.longest_garden), cut=True
                 )
             plots = np.arange(len(shapes)) if given is None else plan.plots.under(shapes)
-            buildings = raised(outlines, frontage, self._cells(outlines, shapes), plots).joined(
+            buildings = raised(outlines, frontage, nearest_cells(plan, outlines), plots).joined(
                 plain
             )
         plots = np.empty(0, dtype=object) if plan.plots is None else plan.plots.outlines
@@ -79,36 +78,10 @@ class Placing(Stage[BuildingSettings]):
         self._report(outlines, frontage)
         self.ended = "the buildings stand"
 
-    def _given_plots(self) -> Shapes | None:
-        plan, wish = self.plan, self.settings.plots
-        if wish == "cut":
-            return None
-        if wish == "auto" and plan.plots is not None and not plan.plots.cut and len(plan.plots):
-            return plan.plots.outlines
-        return plan.cells.polygons if wish == "cells" or plan.cells.are_parcels else None
-
-    def _cells(self, outlines: list[Outline], shapes: Shapes) -> Ints:
-        """The nearest cell to each building that has its use."""
-        from scipy.spatial import cKDTree
-
-        plan, uses = self.plan, np.array([item.design.use for item in outlines])
-        middles, found = (
-            shapely.get_coordinates(shapely.centroid(shapes)),
-            np.zeros(len(uses), np.int64),
-        )
-        for use in np.unique(uses):
-            cells = np.flatnonzero(plan.use == use)
-            found[uses == use] = cells[
-                cKDTree(plan.cells.centres[cells]).query(middles[uses == use])[1]
-            ]
-        return found
-
     def _report(self, outlines: list[Outline], frontage: Frontage) -> None:
         plan, built = self.plan, typed_cells(self.plan, self.designs)
         if not self.rules.of(BuildingType):
-            self.warn(
-                "There is no building type, so each cell is one solid. Fill in a Types sheet."
-            )
+            self.warn("There is no building type, so each cell is one solid. Add a Types sheet.")
         if not built.any():
             return
         if not frontage.on_street.any():
@@ -136,8 +109,8 @@ class Placing(Stage[BuildingSettings]):
             near = tree.query(plan.cells.polygons[built], "dwithin", distance=plan.cells.size)[0]
             if (away := 1 - len(np.unique(near)) / built.sum()) > _MOST_UNSERVED:
                 self.warn(
-                    f"{away:.0%} of the built cells have no building near them, for buildings stand "
-                    "only along streets. Lay more streets, or let 'lanes' run before this stage."
+                    f"{away:.0%} of the built cells have no building near them, for buildings "
+                    "stand only along streets. Lay more streets, or run 'lanes' before this stage."
                 )
 
     def figures(self) -> dict[str, Any]:
@@ -158,8 +131,8 @@ def _too_large(design: Design, use: str, share: float) -> str:
     wide = kind.fewest * kind.widths[0] + 2 * design.side
     got = f"has only {share:.0%} of '{use}'" if share else f"fits nowhere in '{use}'"
     return (
-        f"The type {kind.label} {got}: it needs {wide:.0f} m along a street and {deep:.0f} m behind "
-        "it. Lower its 'min width', 'min depth' or distances, or set the streets further apart."
+        f"The type {kind.label} {got}: it needs {wide:.0f} m along a street and {deep:.0f} m "
+        "behind it. Lower its 'min width', 'min depth' or distances, or space the streets wider."
     )
 
 

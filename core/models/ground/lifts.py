@@ -59,7 +59,7 @@ class Lifts:
         for line in brief:
             if line.quantity == "height":
                 spare = np.where(survey.counted(line), line.value - survey.each("height"), np.inf)
-                self.high[row] = np.minimum(self.high[row], spare[buildings.cell].clip(0))
+                self.high[row] = np.minimum(self.high[row], spare.clip(0))
             elif line.quantity == "sun lost by neighbours":
                 tree, reach = shapely.STRtree(self.plan.site.context.footprints), _SHADOW
                 reach = reach * (buildings.top - buildings.entrance)

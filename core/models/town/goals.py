@@ -28,6 +28,23 @@ _LOST_FLOOR_COST = 3 * _GIVING_WAY
 """Where the brief asks for no amount, floor area is not given up to meet a share."""
 
 
+class Yields(NamedTuple):
+    """What building types make of each use's land."""
+
+    least_storeys: Floats
+    beneath: Floats
+    """The ground floors: m² of each row's use, for a m² of the land of each column's."""
+    homes_per_floor: Floats
+    homes_per_land: Floats
+    """Houses, which are one dwelling however tall they are."""
+
+    @classmethod
+    def of_cells(cls, plan: Plan) -> Yields:
+        size, count = plan.uses.dwelling_size[:-1], len(plan.uses)
+        homes = np.divide(1, size, out=np.zeros(count), where=size > 0)
+        return cls(plan.uses.built[:-1] * 1.0, np.zeros((count, count)), homes, np.zeros(count))
+
+
 class Room(NamedTuple):
     """What each use has, and could have. Land is footprints for a built use; all is in m²."""
 
@@ -39,11 +56,15 @@ class Room(NamedTuple):
     most_storeys: Floats
     crowding: Floats
     """The share of the free ground that a m² more of its land takes."""
+    yields: Yields | None = None
 
 
 class Goals(NamedTuple):
     land: Floats
     floor: Floats
+    """In each use's own buildings."""
+    all_floor: Floats
+    """With the ground floors that it has in others."""
 
 
 def nearest_goals(plan: Plan, lines: Sequence[BriefLine], room: Room, storey_cost: float) -> Goals:
@@ -52,7 +73,7 @@ def nearest_goals(plan: Plan, lines: Sequence[BriefLine], room: Room, storey_cos
     limits = [line for line in lines if line.aim != "target" and is_of_floor(line, plan)]
     for line in limits:
         over = (
-            100 * (line.uses(plan)[:-1] @ goals.floor) / max(float(goals.floor.sum()), 1)
+            100 * (line.uses(plan)[:-1] @ goals.all_floor) / max(float(goals.all_floor.sum()), 1)
             - line.value
         )
         if goals.floor.sum() < 1 or (over if line.aim == "max" else -over) > 1e-6:
@@ -75,6 +96,7 @@ def _solve(
     unit = np.eye(2 * count + 2)
     land, floor, (land_factor, floor_factor) = unit[:count], unit[count:-2], unit[-2:]
     has, preferred = room.land / site, room.storeys * built
+    yields = room.yields or Yields.of_cells(plan)
     soft: list[tuple[Floats, float, float]] = []  # row · x ≤ bound, or else pay the weight
 
     def near(row: Floats, value: float, weight: float) -> None:
@@ -91,7 +113,7 @@ def _solve(
     if not any(line.quantity in _AMOUNTS and line.aim != "max" for line in lines):
         soft.append((-floor.sum(axis=0), -float(preferred @ has), _LOST_FLOOR_COST))
     for line in lines:
-        if (form := _linear(plan, line, land, floor)) is not None:
+        if (form := _linear(plan, line, land, floor, yields)) is not None:
             (row, whole, scale), weight = form, _WEIGHTS[line.aim]
             if whole.any() and (line.aim == "target" or not firm):
                 weight = _GIVING_WAY
@@ -101,7 +123,9 @@ def _solve(
             soft += [(-row, -bound, weight)] * (line.aim != "max")
 
     rows, bounds, weights = map(np.array, zip(*soft))
-    hard = np.vstack([built[:, None] * land - floor, floor - room.most_storeys[:, None] * land])
+    hard = np.vstack(
+        [yields.least_storeys[:, None] * land - floor, floor - room.most_storeys[:, None] * land]
+    )
     found = linprog(
         np.concatenate([np.zeros(len(unit)), weights]),
         np.block([[rows, -np.eye(len(rows))], [hard, np.zeros((len(hard), len(rows)))]]),
@@ -114,21 +138,25 @@ def _solve(
         ],
     )
     if found.x is None:
-        return Goals(room.land, room.land * preferred)
-    return Goals(found.x[:count] * site, found.x[count : 2 * count] * site)
+        lands, floors = room.land, room.land * preferred
+    else:
+        lands, floors = found.x[:count] * site, found.x[count : 2 * count] * site
+    return Goals(lands, floors, floors + yields.beneath @ lands)
 
 
 def _linear(
-    plan: Plan, line: BriefLine, land: Floats, floor: Floats
+    plan: Plan, line: BriefLine, land: Floats, own: Floats, yields: Yields
 ) -> tuple[Floats, Floats, float] | None:
     """A line as a sum of unknowns, the sum of which it is a share if any, and its scale."""
     uses, nothing = line.uses(plan)[:-1], 0 * land[0]
+    below = yields.beneath @ land
+    floor = own + below
     if line.quantity == "far":
         return uses @ floor, nothing, 1.0
     if line.quantity == "dwellings":
-        size = plan.uses.dwelling_size[:-1]
-        each = np.divide(100, size, out=np.zeros(len(size)), where=uses & (size > 0))
-        return each @ floor, nothing, 100 / float(plan.cells.areas.sum())
+        homes = (uses * yields.homes_per_floor) @ own + (uses * yields.homes_per_land) @ land
+        homes = homes + (uses * Yields.of_cells(plan).homes_per_floor) @ below
+        return 100 * homes, nothing, 100 / float(plan.cells.areas.sum())
     if is_of_floor(line, plan):
         return uses @ floor, floor.sum(axis=0), 0.01
     if line.quantity in ("coverage", "open space", "share"):

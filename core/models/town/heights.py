@@ -14,8 +14,12 @@ from ...brief.verdicts import verdict_on
 from ...errors import InputError
 from ...limits import MOST_FRAMES, MOST_STOREYS
 from ...measures.neighbours import sun_takers
+from ...scheme.standing import take_down
 from ...settings.declaration import setting
 from ...stage import Stage
+from ..buildings.advice import LEFT_OUT, advice
+from ..buildings.dealing import deal_storeys
+from ..buildings.lowering import lower
 from .storeys import StoreySettings, clear, fit_storeys
 
 _PATIENCE = 4
@@ -94,9 +98,15 @@ class Heights(Stage[HeightSettings]):
         height_factor = np.exp(settings.variation * self.height_variation)
         if settings.lower_with:
             height_factor *= (1 - settings.taper * self._rank()) / (1 - settings.taper / 2)
-        self.warnings = fit_storeys(
-            plan, self.lines, settings, height_factor=height_factor, storey_limit=self.storey_limit
-        )
+        if plan.buildings is None:
+            self.warnings = fit_storeys(
+                plan, self.lines, settings, height_factor, self.storey_limit
+            )
+        elif len(plan.buildings):
+            before = plan.buildings
+            stock = deal_storeys(plan, self.lines, settings, height_factor)
+            kept = [text for text in self.warnings if text.startswith(LEFT_OUT)]
+            self.warnings = kept + advice(plan, self.rules, before, stock)
         if not (self._spare_neighbours() | self._let_in_sun()):
             self.ended = "the storeys are settled"
 
@@ -116,6 +126,11 @@ class Heights(Stage[HeightSettings]):
         limits = [line.value for line in self.lines if line.quantity == "sun lost by neighbours"]
         if not limits:
             return False
+        if plan.buildings is not None:
+            each = plan.buildings.parts.storey_heights[plan.buildings.last_parts]
+            return lower(
+                plan, np.ceil(sun_takers(plan, min(limits)) / each).astype(int), may_go=True
+            )
         drops = np.zeros(len(plan.cells))
         np.maximum.at(drops, plan.massing.buildings.cell, sun_takers(plan, min(limits)))
         takers = np.flatnonzero((drops > 0) & ~plan.fixed)
@@ -135,6 +150,8 @@ class Heights(Stage[HeightSettings]):
         if not dark.any():
             return False
         self.frames_dark += dark
+        if plan.buildings is not None:
+            return self._lower_placed(dark, survey)
         before, storeys = self.storey_limit.copy(), plan.storeys()
         too_dark = dark & plan.built & ~plan.fixed & (self.frames_dark > _PATIENCE)
         shading = self._shading(dark & ~too_dark, survey) & ~plan.fixed & (storeys > 1)
@@ -147,6 +164,25 @@ class Heights(Stage[HeightSettings]):
         clear(plan, too_dark)
         return bool((self.storey_limit != before).any())
 
+    def _lower_placed(self, dark: Mask, survey: Survey) -> bool:
+        """Lower what shades dark cells. A building that stays dark is removed."""
+        plan, buildings = self.plan, self.plan.massing.buildings
+        too_dark = np.zeros(len(buildings), dtype=bool)
+        for line in self.lines:
+            if (
+                line.declared.needs_sun
+                and line.aim == "min"
+                and line.declared.is_of_each("building")
+            ):
+                too_dark |= survey.at_fault(line) & ~plan.fixed[buildings.cell]
+        patient = self.frames_dark <= _PATIENCE
+        shading = self._shading(dark & (patient | ~survey.stands), survey)[buildings.cell]
+        by = shading * np.maximum(buildings.upper_storeys // _LOWERING_PARTS, 1)
+        lowered = lower(plan, by, may_go=False)
+        too_dark &= ~patient[buildings.cell] | (not lowered)
+        take_down(plan, too_dark)
+        return lowered or bool(too_dark.any())
+
     def _shading(self, dark: Mask, survey: Survey) -> Mask:
         """The buildings near dark cells that stand high over them, on the side of the sun."""
         plan, centres = self.plan, self.plan.cells.centres
@@ -155,13 +191,15 @@ class Heights(Stage[HeightSettings]):
         cell, level = np.flatnonzero(dark)[which], plan.site.terrain.height(centres)
         toward = centres[other] - centres[cell]
         sunward = angle_between(plan.site.bearings(toward), plan.site.noon) < _SUNWARD
-        rise = level[other] + survey.each("height")[other] - level[cell]
+        rise = level[other] + survey.in_cells("height")[other] - level[cell]
         shading = np.zeros(len(dark), dtype=bool)
         shading[other[sunward & (rise > _SHADING_RISE * np.hypot(*toward.T))]] = True
         return shading & survey.stands
 
     def figures(self) -> dict[str, Any]:
         plan = self.plan
+        if plan.buildings is not None:
+            return {"most_storeys": int(plan.buildings.upper_storeys.max(initial=0))}
         return {
             "most_storeys": int(plan.storeys().max()),
             "lowered_for_sun": int((plan.built & (plan.storeys() >= self.storey_limit)).sum()),

@@ -16,8 +16,10 @@ from ...scheme.footprints import footprints, ground_range
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...stage import Reason
+from ..buildings.types import BuildingType, types_by_use
+from ..buildings.yields import Forecast
 from ..fitness.stage import Fitness, FitnessSettings
-from .goals import Room, nearest_goals
+from .goals import Goals, Room, nearest_goals
 from .storeys import StoreySettings, clear, fit_storeys, storeys_allowed, storeys_sensible
 
 _REVIEW = 10
@@ -36,6 +38,15 @@ _LEAST_LAND = 1e-3
 """The share of its possible land that a use counts as having, so that it can be scaled up."""
 _HEADROOM = 0.9
 """Mean storeys are aimed at no more than this share of the most, so that heights can still vary."""
+_TYPE_STOREY_COST = 0.1
+"""With building types, storeys change within their range before streets are left unbuilt."""
+_RANGE_MARGINS = ((0.25, 0.3), (0.12, 0.15), (0.0, 0.0))
+"""The shares of a range of storeys, at its foot and its head, that are kept for 'heights' to deal.
+Each pair is tried where the one before cannot give the floor area."""
+_TRIAL_AT = 0.5
+"""The share of the frames after which the buildings are laid out on trial."""
+_MOST_CORRECTION = 2.0
+"""A trial corrects a forecast by no more than this factor, for a few buildings prove little."""
 
 
 @dataclass(frozen=True)
@@ -55,14 +66,17 @@ class Steering(Fitness):
     model = "steering"
     summary = "Uses grow as in 'fitness', while feedback brings their amounts to the Brief."
     Settings = SteeringSettings
-    reads = (*Fitness.reads, BriefLine)
-    other_state = ("pushes", "land_goals")
+    reads = (*Fitness.reads, BriefLine, BuildingType)
+    other_state = ("pushes", "land_goals", "trials")
 
     settings: SteeringSettings
     pushes: dict[str, float]
     """What steering adds to each use's fitness, in every cell alike."""
     land_goals: dict[str, float]
     """The land, in m², for each use that is steered."""
+    trials: dict[str, list[float]]
+    """What a trial layout gave each use that has types: its footprints over those foreseen, and
+    its least and most floor for a m² of them."""
 
     def prepare(self) -> None:
         super().prepare()
@@ -86,6 +100,9 @@ class Steering(Fitness):
                 storeys_sensible(plan, self.settings, use, self.land[:, index]),
             )
             self.brief_bar[:, index] = self.most[:, index] < 1
+        self.forecast = Forecast(plan, self.rules) if types_by_use(self.rules) else None
+        if self.forecast:
+            self._allow_for_types(self.forecast)
         for line in self.lines:
             if line.quantity == "distance to street" and self.settings.keep_to_streets:
                 far = line.ground(plan) & (street_distances(plan, plan.cells.centres) > line.value)
@@ -93,14 +110,57 @@ class Steering(Fitness):
         self.bar[self.brief_bar] = -np.inf
         self.bar[:, uses.street[:-1] & (self.site <= 0).all(axis=0)] = -np.inf
 
+    def _allow_for_types(self, forecast: Forecast) -> None:
+        """A use with types has the footprints of the frontage that each cell decides."""
+        plan, count = self.plan, len(self.plan.cells)
+        self.streets_to_come = not (self.settings.keep_to_streets and forecast.has_streets)
+        self.foreseen = self.land.copy()
+        for use, designs in forecast.designs.items():
+            self.foreseen[:, use], near = forecast.footprints(use, self.streets_to_come)
+            roof = min(design.roof_rise(design.kind.min_depth) for design in designs)
+            self.most[:, use] = storeys_allowed(
+                plan, self.lines, np.full(count, use), np.full(count, roof)
+            )
+            too_low = self.most[:, use] < min(design.least_storeys for design in designs)
+            self.most[:, use] = np.minimum(self.most[:, use], max(d.most_storeys for d in designs))
+            self.brief_bar[:, use] = too_low | ~near
+        self._correct_land()
+
+    def _correct_land(self) -> None:
+        factors = {name: found[0] for name, found in getattr(self, "trials", {}).items()}
+        self.land = self.foreseen * self._by_use(factors, 1.0)
+
+    def _try_types(self, forecast: Forecast) -> None:
+        """Lay the buildings out once, and correct the forecast by what they come to."""
+        plan = self.plan
+        if (found := forecast.trial(self.lines, self.random)) is None or found.yields is None:
+            return
+        self.land = self.foreseen
+        foreseen = self._land_of(plan.use, plan.built)
+        for use in forecast.designs:
+            if found.land[use] and foreseen[use]:
+                factor = np.clip(
+                    found.land[use] / foreseen[use], 1 / _MOST_CORRECTION, _MOST_CORRECTION
+                )
+                figures = (factor, found.yields.least_storeys[use], found.most_storeys[use])
+                self.trials[plan.uses.names[use]] = list(map(float, figures))
+        self._correct_land()
+
+    def default_state(self) -> dict[str, Any]:
+        return {"trials": {}}
+
     def start(self) -> None:
         super().start()
-        self.pushes, self.land_goals = {}, {}
+        self.pushes, self.land_goals, self.trials = {}, {}, {}
 
     def step(self) -> None:
         self.gather()
         fitness = self.fitness + self.bar
         if self.frame % _REVIEW == 0:
+            frames = self.settings.frames
+            due = self.frame % max(frames, 1) == _REVIEW * round(_TRIAL_AT * frames / _REVIEW)
+            if self.forecast and self.frame and due and self.lines and not self.streets_to_come:
+                self._try_types(self.forecast)
             self._set_goals(fitness)
         self.take(self.fittest(fitness + self._steer(fitness)))
 
@@ -111,6 +171,9 @@ class Steering(Fitness):
             return
         plan = self.plan
         self._give_each_a_cell()
+        if self.forecast:
+            self._warn_of_low_limits(self.forecast)
+            return  # The buildings are yet to be placed, and 'heights' deals their storeys.
         for line in self.lines:
             if line.quantity == "distance to street" and self.settings.keep_to_streets:
                 clear(plan, Survey(plan).breaking(line))
@@ -118,6 +181,15 @@ class Steering(Fitness):
         height_factor = 1 + _FITNESS_HEIGHT * np.tanh((score - score.mean()) / (score.std() + 1e-9))
         for warning in fit_storeys(plan, self.lines, self.settings, height_factor):
             self.warn(warning)
+
+    def _warn_of_low_limits(self, forecast: Forecast) -> None:
+        for use, designs in forecast.designs.items():
+            lowest = min(designs, key=lambda design: design.least_storeys)
+            if self.most[:, use].max() < lowest.least_storeys:
+                self.warn(
+                    f"The Brief's limit of height leaves no room for {lowest.kind.label}. "
+                    "Raise that limit, or lower the type's 'min storeys'."
+                )
 
     def _give_each_a_cell(self) -> None:
         """On a small site a use that wants a cell or two may end with none. It takes its best."""
@@ -162,12 +234,7 @@ class Steering(Fitness):
             most_storeys=most,
             crowding=crowding,
         )
-        goals, built = nearest_goals(plan, self.lines, site, _STOREY_COST), plan.uses.built[:-1]
-        if goals.land[built].sum() > land[built].sum():
-            # Before building where the rules would not, build a little higher where they would.
-            higher = preferred * min(goals.land[built].sum() / land[built].sum(), _HIGHER_FIRST)
-            higher = np.maximum(np.minimum(higher, _HEADROOM * most), preferred)
-            goals = nearest_goals(plan, self.lines, site._replace(storeys=higher), _STOREY_COST)
+        goals = self._goals_of_types(site, self.forecast) if self.forecast else self._goals(site)
         moved = np.abs(goals.land - land) > 1e-3 * land + 1e-6
         named = [line.uses(plan)[:-1] for line in self.lines if line.aim == "target"]
         steered = np.any([moved, *named], axis=0)
@@ -176,6 +243,38 @@ class Steering(Fitness):
             for name, goal, is_steered in zip(plan.uses.names, goals.land - held, steered)
             if is_steered
         }
+
+    def _goals(self, site: Room) -> Goals:
+        plan, land, preferred = self.plan, site.land, site.storeys
+        goals, built = nearest_goals(plan, self.lines, site, _STOREY_COST), plan.uses.built[:-1]
+        if goals.land[built].sum() <= land[built].sum():
+            return goals
+        # Before building where the rules would not, build a little higher where they would.
+        higher = preferred * min(goals.land[built].sum() / land[built].sum(), _HIGHER_FIRST)
+        higher = np.maximum(np.minimum(higher, _HEADROOM * site.most_storeys), preferred)
+        return nearest_goals(plan, self.lines, site._replace(storeys=higher), _STOREY_COST)
+
+    def _goals_of_types(self, site: Room, forecast: Forecast) -> Goals:
+        """Storeys give first, but to the ends of the types' ranges only if the brief needs it."""
+        plan, typed = self.plan, np.isin(np.arange(len(self.plan.uses)), list(forecast.designs))
+        usual, most, yields = forecast.usual(site.most_storeys)
+        for name, (_, least, top) in self.trials.items():
+            if name in plan.uses.names and typed[use := plan.uses.index(name)]:
+                yields.least_storeys[use], most[use] = least, top
+        # A use that is there for ground floors takes no more land than its rules give it.
+        only_beneath = yields.beneath.any(axis=1) & ~typed
+        site = site._replace(most_land=np.where(only_beneath, site.least_land, site.most_land))
+        spread, found = (most - yields.least_storeys) * typed, []
+        for low, high in _RANGE_MARGINS:
+            least = yields.least_storeys + low * spread
+            top = np.where(typed, most - high * spread, site.most_storeys)
+            storeys = np.where(typed, np.clip(usual, least, top), site.storeys)
+            room = site._replace(
+                storeys=storeys, most_storeys=top, yields=yields._replace(least_storeys=least)
+            )
+            found.append(nearest_goals(plan, self.lines, room, _TYPE_STOREY_COST))
+        whole = found[-1].all_floor.sum()
+        return next(goals for goals in found if abs(goals.all_floor.sum() - whole) <= 1e-3 * whole)
 
     def _steer(self, fitness: Floats) -> Floats:
         """Move each use's push toward that at which it would win just its goal.

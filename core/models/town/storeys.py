@@ -16,7 +16,7 @@ from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from .goals import Room, nearest_goals
 
-_STOREY_COST, _STOREY_COST_WHEN_CLEARING = 0.05, 1e-3
+STOREY_COST, STOREY_COST_WHEN_CLEARING = 0.05, 1e-3
 """A change of storeys against one of land. Both are small, so that buildings are lowered before any
 is removed."""
 _MOST_AT_LIMIT = 0.8
@@ -100,10 +100,10 @@ def fit_storeys(
         most_storeys=top,
         crowding=np.zeros(len(land)),
     )
-    goals = nearest_goals(plan, lines, room, storey_cost=_STOREY_COST)
-    if _too_much(plan, lines, land, goals.floor):
+    goals = nearest_goals(plan, lines, room, storey_cost=STOREY_COST)
+    if too_much(plan, lines, land, goals.floor):
         goals = nearest_goals(
-            plan, lines, room._replace(least_land=held), storey_cost=_STOREY_COST_WHEN_CLEARING
+            plan, lines, room._replace(least_land=held), storey_cost=STOREY_COST_WHEN_CLEARING
         )
     storeys = np.zeros(len(plates), dtype=np.int64)
     for use in np.flatnonzero(plan.uses.built):
@@ -124,11 +124,11 @@ def fit_storeys(
 def _raised(survey: Survey) -> Floats:
     """How far each ground floor is above the ground at the building's middle."""
     plan = survey.plan
-    storeys = survey.each("storeys") * plan.uses.storey_height[plan.use]
-    return np.maximum(survey.each("height") - storeys, 0)
+    storeys = survey.in_cells("storeys") * plan.uses.storey_height[plan.use]
+    return np.maximum(survey.in_cells("height") - storeys, 0)
 
 
-def _too_much(plan: Plan, lines: Sequence[BriefLine], land: Floats, floor: Floats) -> bool:
+def too_much(plan: Plan, lines: Sequence[BriefLine], land: Floats, floor: Floats) -> bool:
     """Whether the buildings overshoot the brief, however low they are made."""
     site, built = plan.cells.areas.sum(), plan.uses.built[:-1]
     least = {"far": floor.sum() / site, "coverage": 100 * land[built].sum() / site}
