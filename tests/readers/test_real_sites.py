@@ -106,3 +106,40 @@ def test_a_floor_plan_with_blocks_has_its_extent(sites):
 )
 def test_what_is_no_terrain_is_refused_with_its_cause(sites, name, cause):
     assert cause in refusal(terrain=sites / name, cell_size=12.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "hectares", "heights"),
+    [
+        ("survey/autzen_trim.laz", 5.19, (406.26 * FOOT, 132.3)),
+        ("raster/elevation*.tif", 122.1, (-32, 118)),
+    ],
+)
+def test_real_downloads_are_ground_and_are_not_taken_for_roofs(sites, name, hectares, heights):
+    ground = load(terrain=sites / name, cell_size=100)
+    found = ground.site.terrain.heights
+    assert ground.site.boundary.area / 1e4 == pytest.approx(hectares, rel=0.01)
+    assert (found.min(), found.max()) == pytest.approx(heights, abs=1)
+    assert "surface model" not in warned(ground)
+
+
+@pytest.mark.parametrize("name", ["raster/volcano2.tif", "raster/carrizo.tif", "survey/topo0.asc"])
+def test_real_bare_ground_raises_no_doubt(sites, name):
+    said = warned(load(terrain=sites / name, cell_size=100))
+    assert "surface model" not in said
+    assert "height units" not in said
+
+
+@pytest.mark.parametrize("name", ["towns/village.osm", "towns/Helsinki.osm.pbf"])
+def test_real_openstreetmap_has_the_roads_that_gdal_finds(sites, name):
+    from pyogrio.raw import read
+
+    facts, _, _, columns = read(sites / name, layer="lines", where="highway = 'residential'")
+    theirs = set(columns[list(facts["fields"]).index("osm_id")])
+    layer = read_site_file(sites / name).layers["highway"]
+    ours = {
+        record["osm_id"]
+        for shape, record in zip(layer.shapes, layer.records)
+        if record["highway"] == "residential" and shape.length and not shape.area
+    }
+    assert ours == theirs != set()
