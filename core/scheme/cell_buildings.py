@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from ..arrays import Ints, Mask
+from ..site.terrain import ground_range
 from .buildings import Buildings, Parts
-from .footprints import Land, footprints, ground_range
+from .footprints import Land, footprints
 from .plots import NO_PLOT, Plots
 from .uses import Uses
 

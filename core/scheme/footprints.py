@@ -10,7 +10,6 @@ import shapely
 from ..arrays import Floats, Ints, Mask, Shapes
 from ..geometry.shapes import largest_parts, less, parts
 from ..site.site import Site
-from ..site.terrain import ground_range as ground_range
 from ..site.tessellation import Tessellation
 from .paving import Paving
 from .segments import Segments

@@ -182,11 +182,11 @@ def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
         paths = (part for path in from_hatch(entity) for part in path.sub_paths())
         layer.add(filled([_flattened(path) for path in paths]))
     elif kind in ("LWPOLYLINE", "POLYLINE") and not entity.has_arc:
-        layer.add_line(_straight_polyline(entity))
+        layer.add_line(_straight_polyline(entity), _thickness(entity))
     elif kind == "SPLINE":
         layer.add_line(_spline(entity))
     elif kind in _CURVES:
-        layer.add_line(_flattened(make_path(entity, segments=8)))
+        layer.add_line(_flattened(make_path(entity, segments=8)), _thickness(entity))
     elif kind in SOLID_KINDS:
         add_solid(entity, layer)
     elif kind == "TEXT":
@@ -196,6 +196,12 @@ def _add(entity: Any, kind: str, layer: DrawingLayer) -> None:
         layer.add_text(kind, _text(entity.plain_text()), entity.dxf.insert.xyz)
     else:
         layer.unread[kind] += 1
+
+
+def _thickness(entity: Any) -> dict[str, float]:
+    """How far a curve is extruded upward, as buildings are in AutoCAD."""
+    rise = entity.dxf.is_supported("thickness") and entity.dxf.get("thickness", 0)
+    return {"thickness": abs(rise)} if rise else {}
 
 
 def _straight_polyline(entity: Any) -> Floats:

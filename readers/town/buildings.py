@@ -35,6 +35,7 @@ _END = r"( ?(ag|agl|m|ft|feet|max|roof|mean|avg|median|above ground))*"
 _HEIGHTS = _OF + r"(height|hgt|ht|h|h(o|ö|oe)he|hoogte|hauteur|altura|altezza|vyska|korkeus)" + _END
 _OF_THE_ROOF = "roof:height"
 """In OpenStreetMap, from the eaves to the ridge."""
+_THICKNESS = "thickness"
 _STOREYS = (
     r"((building|bldg?|num|no|nb|n|number|of|nombre|d|anzahl) ?)*(levels|floors?|storeys|stories|"
     r"etages|geschosse|plantas|pisos|piani|bouwlagen)( ?(ag|above ground|count))?"
@@ -54,10 +55,13 @@ def is_height(attribute: str) -> bool:
     return bool(re.fullmatch(f"{_HEIGHTS}|{_STOREYS}", words(attribute)))
 
 
-def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> FoundBuildings:
+def find_buildings(
+    layers: Sequence[DrawingLayer], height: str, unit: float, drawn_unit: float = 1.0
+) -> FoundBuildings:
     """A building's height is that of its solid, or else of an attribute, or else ``height``.
 
     ``height`` is a length, or the attribute to try first. Bare numbers are in ``unit`` m.
+    A curve's thickness is in ``drawn_unit`` m.
     """
     stated, named = metres(height), []
     if height and (np.isnan(stated) or match(height, attribute_names(layers))):
@@ -66,6 +70,7 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     likely = [name for name in attributes_like(layers, _HEIGHTS) if name != _OF_THE_ROOF]
     named += sorted(likely, key=lambda name: "height" not in words(name))
     named += attributes_like(layers, _STOREYS)
+    named += attributes_like(layers, _THICKNESS)
     shapes = np.array([shape for layer in layers for shape in layer.shapes], dtype=object)
     records = [record for layer in layers for record in layer.records]
     solid = _are_solid(shapes)
@@ -73,7 +78,7 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
     solids = upright_solids([(mesh.vertices[mesh.triangles], _is_whole(mesh)) for mesh in meshes])
     flat = solids.heights == 0
 
-    heights, source = _heights(records, named, unit)
+    heights, source = _heights(records, named, unit, drawn_unit)
     absent = [is_underground(record) or record.get("building") == "no" for record in records]
     shapes[solid | np.array(absent, dtype=bool)] = shapely.Polygon()
     shapes[_drawn_in_parts(shapes, records)] = shapely.Polygon()
@@ -95,13 +100,13 @@ def find_buildings(layers: Sequence[DrawingLayer], height: str, unit: float) -> 
 
 
 def _heights(
-    records: Sequence[Record], attributes: Sequence[str], unit: float
+    records: Sequence[Record], attributes: Sequence[str], unit: float, drawn_unit: float
 ) -> tuple[Floats, list[str]]:
     """Each shape's height by the first of the attributes that gives one, and which that is."""
     heights, sources = np.full(len(records), np.nan), np.full(len(records), "", dtype=object)
     for name in attributes:
         counts = re.fullmatch(_STOREYS, words(name))
-        scale = STOREY if counts else unit_of(name, unit)
+        scale = STOREY if counts else drawn_unit if name == _THICKNESS else unit_of(name, unit)
         values = np.array([metres(record.get(name), scale) for record in records], dtype=float)
         taken = np.isnan(heights) & (values > 0) & (values < _TALLEST)
         heights[taken] = values[taken]

@@ -27,6 +27,7 @@ from ...readers.layers.outlines import find_feature
 from ...readers.town.buildings import find_buildings, is_height, near
 from ...readers.town.roads import find_roads
 from ...readers.town.water import find_water
+from ...readers.units import METRES_IN
 from .inputs import Input
 from .settings import FeatureRow
 from .words import box_of, buildings_text, feature_text, roads_text
@@ -84,7 +85,8 @@ def _with_buildings(
 ) -> tuple[Feature, str]:
     height = row.height or (row.attribute if is_height(row.attribute) else "")
     with placed(row.source or item.path):
-        buildings, sources, assumed = find_buildings(layers, height, _attribute_unit(item))
+        units = _attribute_unit(item), METRES_IN[item.source.placement.height_unit]
+        buildings, sources, assumed = find_buildings(layers, height, *units)
     if not len(buildings):
         item.drawing.warn(f"The buildings '{row.name}' have no closed outlines, so no solids.")
         return replace(feature, geometry=find_feature(layers, False)), ""

@@ -12,9 +12,10 @@ from ...arrays import Floats, Ints, Mask
 from ...brief.lines import BriefLine
 from ...brief.survey import Survey
 from ...measures.network import street_distances
-from ...scheme.footprints import footprints, ground_range
+from ...scheme.footprints import footprints
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
+from ...site.terrain import ground_range
 from ...stage import Reason
 from ..buildings.types import BuildingType, types_by_use
 from ..buildings.yields import Forecast

@@ -34,5 +34,6 @@ def test_sun_hours_agree_with_a_plain_ray_tracer(plan, month):
     triangles, points, (suns, step) = scene(plan), open_spots(plan, 60), day_of_sun(plan.site)
     traced = step * sum(~hidden(triangles, points, sun) for sun in suns)
     assert plan.finished_ground is not None
+    assert len(plan.massing.roofs.faces)
     assert np.ptp(traced) > 4
     assert (np.abs(sun_hours(plan, points) - traced) <= 0.5).mean() >= 0.95

@@ -1,10 +1,11 @@
+import ezdxf
 import pytest
 import shapely
 from helpers.town_files import geojson, line, study_in
 from shapely import box
 
 from terracell.core import InputError
-from terracell.study import load_run, new_study, save_run
+from terracell.study import Study, load_run, new_study, save_run
 
 TOWN = [
     (box(40, 30, 70, 50), {"building": "yes", "height": "22 m"}),
@@ -100,3 +101,17 @@ def test_the_picture_of_check_keys_each_kind_of_road_and_writes_the_heights(tmp_
     named = [entry.name for entry in draw_sorted_town(pen, site)]
     assert named[:2] == ["footway", "tunnel"]
     assert "22 m" in [text.get_text() for text in pen.axes.texts]
+
+
+def test_a_drawing_in_millimetres_gives_its_own_boundary_and_the_thickness_of_its_outlines(
+    tmp_path,
+):
+    drawing = ezdxf.new(units=4)
+    for name, outline, thickness in (("SITE", (0, 0, 120, 90), 0), ("BLDG", (0, 100, 30, 120), 15)):
+        corners = 1000 * shapely.get_coordinates(box(*outline))
+        own = {"layer": name, "thickness": 1000 * thickness}
+        drawing.modelspace().add_lwpolyline(corners, dxfattribs=own)
+    drawing.saveas(file := tmp_path / "town.dxf")
+    path = new_study("hillside", tmp_path / "study", context=file, cells="grid")
+    site = Study(path).ground().site
+    assert (site.boundary.area, *site.context.heights) == pytest.approx((10_800, 15))
