@@ -8,10 +8,7 @@ import shapely
 from ...arrays import Floats, Ints, Shapes, as_vectors
 from ...geometry.rays import first_hits
 from ...geometry.shapes import Geometry, largest_parts, parts, sides
-from ...scheme.open_ground import OpenGround
-from ...scheme.plan import Plan
 from ...scheme.plots import NO_PLOT
-from ...scheme.uses import OFF
 from .land import FRONTAGE_REACH, BuildingLand
 from .outlines import Outline, meeting, polygon, unit
 
@@ -19,8 +16,8 @@ _GRID = 1e-4
 """In metres. Lines are rounded to this, so that neighbours share them exactly."""
 _NARROWEST = 4.0
 """In metres. A narrower strip of land is no use to anyone else, and goes to the plot beside it."""
-_OF_ONE_USE = 0.8
-"""A piece of shared ground has one use throughout if this share of it has."""
+HAIR = 2e-3
+"""In metres. Anything thinner comes from that rounding."""
 
 
 def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float) -> Shapes:
@@ -53,13 +50,13 @@ def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float
     _give_away_strips(pieces, owner)
     plots = _merged(pieces, owner, len(outlines))
     # A piece may lie under two buildings, where a claim reaches over a neighbour's wall.
-    for index in np.flatnonzero(
-        ~shapely.contains(shapely.buffer(plots, 10 * _GRID, quad_segs=1), footprints)
-    ):
-        for other in shapely.STRtree(plots).query(footprints[index], "intersects"):
-            plots[other] = shapely.difference(plots[other], footprints[index], grid_size=_GRID)
-        plots[index] = shapely.union(plots[index], footprints[index], grid_size=_GRID)
-    return shapely.simplify(largest_parts(plots), 3 * _GRID)
+    cores, tree = shapely.buffer(footprints, -HAIR, join_style="mitre"), shapely.STRtree(plots)
+    for index in np.flatnonzero(~shapely.contains(plots, cores)):
+        others = tree.query(cores[index], "intersects")
+        plots[others] = shapely.difference(plots[others], footprints[index])
+        plots[index] = shapely.union(plots[index], footprints[index])
+    plots = largest_parts(plots)
+    return shapely.simplify(plots, 3 * _GRID)
 
 
 def _best(item: Ints, choice: Ints, worth: Floats, count: int) -> Ints:
@@ -153,79 +150,5 @@ def _merged(pieces: Shapes, owner: Ints, count: int) -> Shapes:
     order = np.argsort(owner, kind="stable")[np.count_nonzero(owner == NO_PLOT) :]
     groups = np.full(count, shapely.MultiPolygon(), dtype=object)
     shapely.multipolygons(pieces[order], indices=owner[order], out=groups)
-    return (
-        shapely.buffer(groups, 0)
-        if not count
-        else np.array(
-            [shapely.union_all(g.geoms) if len(g.geoms) != 1 else g.geoms[0] for g in groups]
-        )
-    )
-
-
-def open_ground(
-    land: BuildingLand, plots: Shapes, own: Ints, footprints: Shapes, garden: int
-) -> OpenGround:
-    """The gardens of the plots, and the shared ground. ``own`` is each footprint's plot."""
-    plan = land.plan
-    used = np.unique(own[own != NO_PLOT])
-    gardens = plots[used].copy()
-    plot, building = shapely.STRtree(footprints).query(gardens, "intersects")
-    while len(plot):
-        first = np.unique(plot, return_index=True)[1]
-        gardens[plot[first]] = shapely.difference(
-            gardens[plot[first]], footprints[building[first]], grid_size=_GRID
-        )
-        plot, building = np.delete(plot, first), np.delete(building, first)
-    gardens, of = shapely.get_parts(gardens, return_index=True)
-    wide = _is_ground(gardens)
-    gardens, of = gardens[wide], used[of[wide]]
-    taken = [
-        *plots[used],
-        *footprints[own == NO_PLOT],
-        *plan.site.context.footprints,
-        *plan.paths.surfaces,
-    ]
-    rest = parts(
-        shapely.difference(land.whole, shapely.union_all(taken, grid_size=_GRID), grid_size=_GRID),
-        2,
-    )
-    shared, uses = _by_use(plan, rest[_is_ground(rest)], garden)
-    return OpenGround(
-        np.concatenate([gardens, shared]),
-        np.concatenate([np.full(len(gardens), garden), uses]).astype(np.int64),
-        np.concatenate([of, np.full(len(shared), NO_PLOT)]),
-    )
-
-
-def _is_ground(shapes: Shapes) -> np.ndarray:
-    """False for the hairlines that rounding leaves."""
-    return shapely.area(shapes) > 0.05 * shapely.length(shapes)
-
-
-def _by_use(plan: Plan, pieces: Shapes, garden: int) -> tuple[Shapes, Ints]:
-    """Shared ground takes the uses of the open cells in it, with their steps smoothed away."""
-    cells, found = plan.cells, []
-    # A cell that was left off between built ones is a gap in a row, and is green like the rest.
-    between = (cells.neighbours() @ plan.built > 0) & ~plan.fixed
-    unbuilt = np.flatnonzero(plan.uses.open[plan.use] | ((plan.use == OFF) & ~between))
-    piece, cell = shapely.STRtree(shapely.points(cells.centres[unbuilt])).query(pieces, "contains")
-    for number, shape in enumerate(pieces):
-        inside = unbuilt[cell[piece == number]]
-        uses, counts = np.unique(plan.use[inside], return_counts=True)
-        order = np.argsort(counts, kind="stable")
-        for use in uses[order[:-1]].tolist():
-            own = inside[plan.use[inside] == use]
-            if len(own) > min((1 - _OF_ONE_USE) * len(inside), 2) or plan.fixed[own].any():
-                region = _smooth(shapely.union_all(cells.polygons[own]), cells.size)
-                found += [(part, use) for part in parts(shapely.intersection(shape, region), 2)]
-                shape = shapely.difference(shape, region)
-        found += [(part, uses[order[-1]] if len(uses) else garden) for part in parts(shape, 2)]
-    found = [(part, use) for part, use in found if use != OFF]
-    return np.array([part for part, _ in found], dtype=object), np.array(
-        [use for _, use in found], dtype=np.int64
-    )
-
-
-def _smooth(region: Geometry, size: float) -> Geometry:
-    grown = shapely.buffer(region, size, quad_segs=4)
-    return shapely.buffer(shapely.buffer(grown, -1.4 * size, quad_segs=4), 0.6 * size, quad_segs=4)
+    # The pieces share their corners exactly, and a buffer of nothing melts them together.
+    return shapely.buffer(groups, 0)

@@ -15,10 +15,11 @@ from ...stage import Stage
 from ..fitness.rows import SitePush
 from .designs import BuildingSettings, Design, designs_by_use
 from .frontage import Frontage
+from .green import open_ground
 from .land import BuildingLand
 from .layout import given_plots, lay_out, nearest_cells, typed_cells
 from .outlines import Outline
-from .plots import cut_plots, open_ground
+from .plots import cut_plots
 from .singles import lacking
 from .solids import raised
 from .types import BuildingType

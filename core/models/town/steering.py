@@ -41,9 +41,9 @@ _HEADROOM = 0.9
 """Mean storeys are aimed at no more than this share of the most, so that heights can still vary."""
 _TYPE_STOREY_COST = 0.1
 """With building types, storeys change within their range before streets are left unbuilt."""
-_RANGE_MARGINS = ((0.25, 0.3), (0.12, 0.15), (0.0, 0.0))
+_RANGE_MARGINS = ((0.25, 0.3), (0.15, 0.2), (0.07, 0.1), (0.0, 0.0))
 """The shares of a range of storeys, at its foot and its head, that are kept for 'heights' to deal.
-Each pair is tried where the one before cannot give the floor area."""
+Each pair is tried where the one before cannot give the floor area, or would leave frontage bare."""
 _TRIAL_AT = 0.5
 """The share of the frames after which the buildings are laid out on trial."""
 _MOST_CORRECTION = 2.0
@@ -275,7 +275,14 @@ class Steering(Fitness):
             )
             found.append(nearest_goals(plan, self.lines, room, _TYPE_STOREY_COST))
         whole = found[-1].all_floor.sum()
-        return next(goals for goals in found if abs(goals.all_floor.sum() - whole) <= 1e-3 * whole)
+        kept = 0.995 * min(site.land[typed].sum(), found[-2].land[typed].sum())
+        for goals in found[:-1]:
+            if (
+                abs(goals.all_floor.sum() - whole) <= 1e-3 * whole
+                and goals.land[typed].sum() >= kept
+            ):
+                return goals
+        return found[-1]
 
     def _steer(self, fitness: Floats) -> Floats:
         """Move each use's push toward that at which it would win just its goal.

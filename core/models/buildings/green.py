@@ -1,0 +1,85 @@
+"""Sharing out the ground that is left: a garden for each plot, and green or squares between."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...arrays import Ints, Mask, Shapes
+from ...geometry.shapes import less, parts
+from ...scheme.open_ground import OpenGround
+from ...scheme.plan import Plan
+from ...scheme.plots import NO_PLOT
+from ...scheme.uses import OFF
+from .land import BuildingLand
+from .plots import HAIR
+
+_LEAST_PATCH = 6
+"""Fewer cells of one use amid those of another are too small to draw, unless they are fixed."""
+_LEAST_BREADTH = 0.1
+"""In metres. Ground that is narrower on average lies between a wall and the street."""
+
+
+def open_ground(
+    land: BuildingLand, plots: Shapes, own: Ints, footprints: Shapes, garden: int
+) -> OpenGround:
+    """``own`` is each footprint's plot. A plot with no building is shared ground."""
+    plan, used = land.plan, np.unique(own[own != NO_PLOT])
+    built = shapely.buffer(footprints, HAIR, join_style="mitre")
+    others = np.concatenate([plan.site.context.footprints, plan.paths.surfaces, land.solids])
+    gardens = plots.copy()
+    gardens[own[own != NO_PLOT]] = shapely.difference(
+        plots[own[own != NO_PLOT]], built[own != NO_PLOT]
+    )
+    gardens, taken = gardens[used], shapely.buffer(plots[used], HAIR, join_style="mitre")
+    if plan.plots is not None and not plan.plots.cut:
+        # A given plot may hold several buildings, and reach under a street or a neighbour.
+        gardens = less(gardens, np.concatenate([others, built, parts(land.paved, 2)]))
+        taken = np.append(taken, built)
+    gardens, of = shapely.get_parts(gardens, return_index=True)
+    wide = _is_ground(gardens)
+    gardens, of = gardens[wide], used[of[wide]]
+    rest = parts(shapely.difference(land.whole, shapely.union_all(np.append(taken, others))), 2)
+    shared, uses = _by_use(plan, rest[_is_ground(rest)], garden)
+    return OpenGround(
+        np.concatenate([gardens, shared]),
+        np.concatenate([np.full(len(gardens), garden), uses]).astype(np.int64),
+        np.concatenate([of, np.full(len(shared), NO_PLOT)]),
+    )
+
+
+def _is_ground(shapes: Shapes) -> Mask:
+    return 2 * shapely.area(shapes) > _LEAST_BREADTH * shapely.length(shapes)
+
+
+def _by_use(plan: Plan, pieces: Shapes, garden: int) -> tuple[Shapes, Ints]:
+    """Shared ground takes the uses of the open cells in it, with their steps smoothed away."""
+    cells, found = plan.cells, []
+    # A cell that was left off beside built ones is a gap in a row, and is green like the rest.
+    between = (cells.neighbours() @ plan.built > 0) & ~plan.fixed
+    unbuilt = np.flatnonzero(plan.uses.open[plan.use] | ((plan.use == OFF) & ~between))
+    piece, cell = shapely.STRtree(shapely.points(cells.centres[unbuilt])).query(pieces, "contains")
+    for number, shape in enumerate(pieces):
+        inside = unbuilt[cell[piece == number]]
+        uses, counts = np.unique(plan.use[inside], return_counts=True)
+        order = np.argsort(counts, kind="stable")
+        for use in uses[order[:-1]].tolist():
+            region = shapely.union_all(_patches(plan, inside[plan.use[inside] == use]))
+            if not region.is_empty:
+                found += [(part, use) for part in parts(shapely.intersection(shape, region), 2)]
+                shape = shapely.difference(shape, region)
+        found += [(part, uses[order[-1]] if len(uses) else garden) for part in parts(shape, 2)]
+    found = [(part, use) for part, use in found if use != OFF]
+    return np.array([part for part, _ in found], dtype=object), np.array(
+        [use for _, use in found], dtype=np.int64
+    )
+
+
+def _patches(plan: Plan, cells: Ints) -> Shapes:
+    """The ground of some cells: rounded off where they are many, and as it is where it is fixed."""
+    polygons, size = plan.cells.polygons, plan.cells.size
+    groups = parts(shapely.union_all(polygons[cells]), 2)
+    large = shapely.multipolygons(groups[shapely.area(groups) >= _LEAST_PATCH * size**2])
+    for by in (size, -1.4 * size, 0.7 * size):
+        large = shapely.buffer(large, by, quad_segs=4)
+    return np.append(parts(large, 2), polygons[cells[plan.fixed[cells]]])
