@@ -11,8 +11,9 @@ from ..core.arrays import Shapes
 from ..core.geometry.shapes import Geometry, linework, parts
 from ..core.geometry.triangles import Triangles
 from ..core.scheme.plan import Plan
+from ..core.scheme.uses import OFF
 from .finished import Overlay, mesh_of, new_ground, old_ground, retaining_walls
-from .geometry import Columns, Layer, Mesh, Polylines
+from .geometry import Colour, Columns, Layer, Mesh, Polylines
 from .ground import draped_mesh, on_ground, surface, thinned
 from .long_lines import long_lines
 
@@ -28,7 +29,7 @@ _FINISHED_STEP = 3.0
 _TERRAIN, _FINISHED, _WALLS = (214, 211, 196), (206, 212, 184), (158, 150, 138)
 _CELLS, _BOUNDARY, _OUTLINES = (150, 148, 138), (200, 40, 40), (90, 80, 120)
 _STREETS, _CENTRE_LINES = (128, 128, 132), (70, 70, 76)
-_PAVEMENTS, _PATHS = (196, 192, 184), (222, 205, 170)
+_PAVEMENTS, _PATHS, _GARDENS = (196, 192, 184), (222, 205, 170), (170, 200, 140)
 _AROUND, _ROADS_AROUND = (228, 228, 224), (176, 176, 178)
 _FEATURES = {"road": (110, 110, 114), "stream": (92, 154, 200), "vegetation": (74, 122, 66)}
 _OPEN_LIFT, _STREAM_LIFT, _ROAD_LIFT = 0.05, 0.15, 0.2
@@ -67,21 +68,26 @@ class GroundLayers:
         yield Layer(("Retaining walls",), _WALLS, retaining_walls(self._finished))
 
     def _open_space(self) -> Iterator[Layer]:
-        plan = self._plan
-        for index, use in enumerate(plan.uses):
-            if use.kind == "built" or not len(areas := self._areas_of(index)):
-                continue
-            if self._overlay is None:
-                mesh = draped_mesh(areas, self._terrain, _OPEN_LIFT)
-            else:
-                mesh = self._overlay.mesh(areas, _FINISHED_LIFT * _OPEN_LIFT)
-            group = "Streets" if use.kind == "street" else "Open space"
-            yield Layer((group, use.name), use.rgb, mesh)
+        for index, use in enumerate(self._plan.uses):
+            if use.kind != "built":
+                group = "Streets" if use.kind == "street" else "Open space"
+                yield from self._land((group, use.name), use.rgb, index)
+        if self._plan.open_ground is not None and not self._plan.uses.open.any():
+            yield from self._land(("Open space", "Gardens"), _GARDENS, OFF)
 
-    def _areas_of(self, use: int) -> Shapes:
-        plan = self._plan
-        cells = plan.cells.polygons[plan.use == use]
-        return cells if self._finished is None else parts(shapely.union_all(cells), 2)
+    def _land(self, path: tuple[str, ...], colour: Colour, use: int) -> Iterator[Layer]:
+        """The true outlines of a use's ground where the plan has them, and else its cells."""
+        plan, real = self._plan, self._plan.open_ground
+        areas = (
+            plan.cells.polygons[plan.use == use] if real is None else real.outlines[real.use == use]
+        )
+        if not len(areas):
+            return
+        if self._overlay is None:
+            yield Layer(path, colour, draped_mesh(areas, self._terrain, _OPEN_LIFT))
+        else:
+            whole = parts(shapely.union_all(areas), 2)
+            yield Layer(path, colour, self._overlay.mesh(whole, _FINISHED_LIFT * _OPEN_LIFT))
 
     def _streets(self) -> Iterator[Layer]:
         segments, paving = self._plan.segments, self._plan.paving
