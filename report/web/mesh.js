@@ -18,12 +18,13 @@ class Mesh {
     Object.assign(this, creases(this));
   }
 
-  /** For a surface that is shaded as smooth. */
+  /** For ground that is shaded as smooth. Its upright faces do not count. */
   vertexNormals() {
     const normals = new Float32Array(this.places.length);
     this.faces.forEach((vertex, corner) => {
       const face = corner - (corner % 3);
-      for (let axis = 0; axis < 3; axis++) normals[3 * vertex + axis] += this.faceNormals[face + axis];
+      const weight = this.faceNormals[face + 2];
+      for (let axis = 0; axis < 3; axis++) normals[3 * vertex + axis] += weight * this.faceNormals[face + axis];
     });
     for (let i = 0; i < normals.length; i += 3) {
       const length = Math.hypot(normals[i], normals[i + 1], normals[i + 2]) || 1;

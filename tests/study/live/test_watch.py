@@ -241,3 +241,28 @@ def test_the_live_page_shows_faults_pins_steps_and_explains(following, tmp_path,
     page.click("#unpin")
     expect(page.locator("#why")).not_to_contain_text("It is pinned")
     expect(page.locator("#cell details[open] >> nth=0")).to_contain_text("Conditions!D2")
+
+
+def test_the_finished_ground_is_sent_once_when_the_run_ends(tmp_path):
+    site = [["setting", "value"], ["cells", "grid"], ["width", 80], ["title", "Upper Meadow"]]
+    stages = [["stage", "model", "setting", "value"], ["uses", "fitness", "frames", 3]]
+    save(tmp_path, Site=[*site, ["depth", 60]], Stages=[*stages, ["ground", "ground"]])
+    watch = Watch(tmp_path)
+    first = watch.state()
+    assert (first["run"]["title"], first["works"]["meshes"]) == ("Upper Meadow", [])
+    finish(watch)
+    ended = watch.state(first["revision"])
+    assert ended["works"]["meshes"]
+    watch.play(False)
+    assert watch.state(ended["revision"], cell=3)["works"] is None
+    assert watch.state()["works"] is ended["works"]
+    watch.reset()
+    assert watch.state(ended["revision"])["works"]["meshes"] == []
+
+
+def test_a_section_that_misses_the_site_is_a_fault_of_its_cell(tmp_path, watch):
+    save(tmp_path, Site=[["setting", "value"], ["width", 80], ["section", "-90, 0; -90, 50"]])
+    watch.tick()
+    (fault,) = watch.faults
+    assert "Site!B3" in fault.place
+    assert "does not touch the site" in fault.problem
