@@ -48,7 +48,7 @@ FEATURES = {
 """By kind, in the order in which they are drawn."""
 OUTLINES = ("#3d3a35", "#2f6690", "#8a4f7d", "#3f7d5a", "#a8742a")
 
-_TILES, _TILE_SHARE = "#96604e", 0.36
+_TILES, _TILE_SHARE = "#b8704f", 0.22
 
 SUN_ALTITUDE = 42.0
 """In degrees. It is chosen so that shadows read well, and is not the site's real sun."""

@@ -18,7 +18,7 @@ from ..graphics.raster import owners
 from ..graphics.relief import Bounds, Relief, around
 from ..plan import layers
 from ..plan.terrain_lines import draw_contours
-from ..plan.washes import land_washes
+from ..plan.washes import green_washes, plot_washes
 
 _LEVEL_LIGHT, _CONTRAST = 0.68, 1.3
 """More contrast than in life, or gentle slopes would not show on so pale a ground."""
@@ -71,9 +71,10 @@ def ground_light(facing: Floats, sun: Floats) -> Floats:
 def _draw_map(pen: Pen, plan: Plan, relief: Relief) -> None:
     if plan.buildings is None:
         layers.draw_cells(pen, plan.cells, layers.ground_colouring(plan))
+    layers.draw_washes(pen, green_washes(plan))
     layers.draw_features(pen, plan.site, "zone", "vegetation")
     draw_contours(pen, relief, shapely.box(*pen.bounds))
-    layers.draw_washes(pen, land_washes(plan))
+    layers.draw_washes(pen, plot_washes(plan))
     layers.fade_surroundings(pen, plan.site)
     layers.draw_features(pen, plan.site, "stream")
     layers.draw_streets(pen, plan, bridges=False)

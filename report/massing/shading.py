@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from PIL import Image, ImageChops
 
 from ...core.arrays import Floats, Ints, Mask
+from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ..graphics import palette
 from ..graphics.palette import PAPER, rgb, roof_colours, use_colours
@@ -31,14 +33,20 @@ COLOURS = {
 _PLINTH = "#e2dccf"
 _SKY, _SUN = 0.68, 0.41
 """The share of white that each gives to a material that faces it."""
-_BLOCK_EDGE, _CONTEXT_EDGE, _PAVING_EDGE = 0.6, 0.64, 0.66
+_BLOCK_EDGE, _CONTEXT_EDGE, _PAVING_EDGE, _ROOF_EDGE = 0.6, 0.64, 0.66, 0.62
 """The light that is left on the line round each."""
 _BAND = 16 * FINE
 """Rows of samples that are shaded at a time."""
 _CREASE = np.cos(np.radians(25))
 """An edge is drawn where two faces meet at a sharper angle than this."""
+_PASTEL = 0.22
+"""The white that is mixed into walls at eye level, where a map's colours would glare."""
+_BOUNCE = 0.3
+"""In a street, sunlit walls lighten the shade by this share."""
 _BAY = 2.9
 """In metres, from one window to the next."""
+_PARTY_GAP = 0.3
+"""In metres. A wall with another building so near before it is a party wall."""
 _LEAST_WINDOWED = 20
 """Samples to a storey. Windows in a smaller one would be noise."""
 
@@ -124,6 +132,8 @@ class Shader:
             material
         ]
         self.colour[own] = packed(colours)[massing.use[owner[own]]]
+        if view.eye is not None:
+            self.colour[own] = packed(colours + _PASTEL * (1 - colours))[massing.use[owner[own]]]
         tiled = (material == Material.ROOF) & (self.normals[:, 2] > 0.1)
         self.colour[tiled] = packed(roof_colours(colours))[massing.use[owner[tiled]]]
         lying = level & (material < Material.CONTEXT)
@@ -141,11 +151,16 @@ class Shader:
         sizes = np.sqrt(massing.floor_areas / massing.storeys) * view.scale
         self.edge = by_part(1 - (sizes / 50).clip(0, 0.55), 1)
         """The light left at a face's edge. Tiny buildings keep more, or they would be all line."""
+        self.edge[tiled] = np.maximum(self.edge[tiled], _ROOF_EDGE)
         self.edge[~own & ~self.ground] = _PAVING_EDGE
         self.edge[material == Material.BLOCK_SIDE] = _BLOCK_EDGE
         self.edge[material == Material.CONTEXT] = _CONTEXT_EDGE
         self.edge[-1] = 1
-        self.bays = None if plan.buildings is None else _bays(model.only(rows))
+        large = view.eye is not None or self.storey.max() * view.scale > _LEAST_WINDOWED
+        self.bays = None
+        if plan.buildings is not None and large:
+            self.bays = np.zeros((len(material), 3))
+            self.bays[self.wall] = _bays(model.only(rows[self.wall[:-1]]), massing)
         self.to_site = np.eye(4)
         self.to_site[:3, 3] = model.origin
 
@@ -176,6 +191,8 @@ class Shader:
         sky = np.where(self.lying.take(face), open_, self.sky.take(face))
         sun = np.where(self.smooth.take(face), facing * np.float32(_SUN / 255), self.sun.take(face))
         light = sky + sun * in_sun
+        if band.distance is not None:
+            light += _BOUNCE * (1 - light)
         self._mark_storeys(band, colour.ravel(), light.ravel())
         for step in (1, face.shape[1]):
             self._mark_edges(face.ravel(), step, light.ravel())
@@ -229,12 +246,19 @@ class Shader:
         light[here[edge]] = np.minimum(light[here[edge]], left[edge])
 
 
-def _bays(model: SiteModel) -> Floats:
-    """For each face of a wall, the weights of x, y and 1 that count its bays from one end."""
+def _bays(model: SiteModel, massing: Massing) -> Floats:
+    """For each face of a wall, the weights of x, y and 1 that count its bays from one end.
+
+    A party wall has none.
+    """
     along = model.normals[:, [1, 0]] * [-1, 1]
     places = np.einsum("ijk,ik->ij", model.corners[..., :2], along)
     length = np.maximum(np.ptp(places, axis=1), 1e-6)
     to_bays = np.floor(length / _BAY + 0.2) / length
+    middles = (model.corners.min(axis=1) + model.corners.max(axis=1)) / 2 + model.origin
+    before = shapely.points(middles[:, :2] + _PARTY_GAP * model.normals[:, :2])
+    face, part = shapely.STRtree(massing.footprints).query(before, "intersects")
+    to_bays[face[massing.building[part] != massing.building[model.owner[face]]]] = 0
     return np.column_stack([along, -places.min(axis=1)]) * to_bays[:, None]
 
 

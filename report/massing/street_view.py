@@ -12,7 +12,7 @@ from ...core.arrays import Floats
 from ...core.run.result import Result
 from ...core.scheme.plan import Plan
 from ...core.site.site import COMPASS
-from ..graphics.palette import GREY, rgb
+from ..graphics.palette import GREY, heading, rgb
 from ..graphics.poster import MARGIN, Poster, save_png
 from .camera import Camera, sun_for
 from .drape import Drape
@@ -39,6 +39,8 @@ _RAYS = np.radians([0, -9, 9, -20, 20, -32, 32])
 """From straight ahead."""
 _OPEN_AHEAD, _CROWDED = 60.0, 7.0
 """In metres. A good view sees this far down the street, and has no wall nearer than that."""
+_STOREY, _LOOMING = 3.0, 0.9
+"""With storeys of so many metres, a building looms if its height over its distance is more."""
 
 
 def view_street(
@@ -102,6 +104,7 @@ def _sky(size: tuple[int, int]) -> Image.Image:
 def telling_spot(plan: Plan, eye: tuple[float, float] | None = None) -> tuple[Floats, Floats]:
     """A point and a direction along a street that is open ahead and lined with new buildings.
 
+    It is better with several uses in sight, level ground, no building looming and the sun behind.
     With an ``eye``, only the direction is chosen.
     """
     spots, aheads = _candidates(plan, eye)
@@ -129,6 +132,8 @@ def telling_spot(plan: Plan, eye: tuple[float, float] | None = None) -> tuple[Fl
         + 0.3 * np.count_nonzero(np.diff(uses) * (uses[:, :-1] >= 0), axis=1)
         + 0.1 * np.minimum(storeys, 5).mean(axis=1)
         - 0.15 * np.abs(rise)
+        - 0.6 * (_STOREY * storeys / reach.clip(1) - _LOOMING).clip(0).max(axis=1)
+        - 0.5 * aheads @ heading(plan.site, plan.site.noon)
     )
     best = int(np.argmax(score))
     return spots[best], aheads[best]

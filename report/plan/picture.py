@@ -26,7 +26,7 @@ from ..graphics.town import map_bounds
 from . import layers
 from .roofs import draw_roofs, draw_town
 from .terrain_lines import draw_banks, draw_contours, draw_shading, label_contours
-from .washes import land_washes, street_washes, wall_washes
+from .washes import green_washes, plot_washes, street_washes, wall_washes
 
 _WIDEST, _TALLEST, _LOWEST = 1520, 1400, 1000
 """In pixels: the map's greatest width, and its usual greatest and least height."""
@@ -79,7 +79,7 @@ def plan_image(result: Result, values: np.ndarray | str | None, label: str) -> I
     if colouring.span:
         poster.colour_bar(colouring)
     laid = (
-        layers.wash_entries(street_washes(plan) + wall_washes(plan) + land_washes(plan))
+        layers.wash_entries(street_washes(plan) + wall_washes(plan) + plot_washes(plan))
         if by_use
         else []
     )
@@ -118,18 +118,19 @@ def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -
     relief, ground = Relief.of(site, pen.bounds), layers.known_ground(site, pen.bounds)
     finished = massing is not None and plan.buildings is not None
     pen.areas(site.boundary, GROUND)
-    if not finished:
+    if finished:
+        layers.draw_washes(pen, green_washes(plan))
+    else:
         shown = colouring if massing is None else layers.ground_colouring(plan)
         layers.draw_cells(pen, plan.cells, shown)
     layers.draw_features(pen, site, "zone", "vegetation", tinted=massing is not None)
+    contours = draw_contours(pen, relief, ground)
     if finished:
-        layers.draw_washes(pen, land_washes(plan))
+        layers.draw_washes(pen, plot_washes(plan))
+    else:
+        layers.draw_cell_lines(pen, plan.cells)
     if massing is not None:
         draw_shading(pen, relief, ground)
-    if not finished:
-        layers.draw_cell_lines(pen, plan.cells)
-    contours = draw_contours(pen, relief, ground)
-    if massing is not None:
         draw_banks(pen, plan.finished_ground)
     layers.draw_features(pen, site, "stream")
     layers.fade_surroundings(pen, site)
@@ -147,6 +148,7 @@ def _draw(pen: Pen, plan: Plan, colouring: Colouring, massing: Massing | None) -
     if min(pen.axes.bbox.size) > _LEAST_LABELLED:
         taken = [[site.boundary] if massing is None else massing.footprints]
         taken += [site.context.footprints, *([plan.segments.surfaces] * finished)]
+        taken += [plan.plots.outlines] if finished and plan.plots is not None else []
         label_contours(pen, contours, ground, np.concatenate(taken))
     return relief
 

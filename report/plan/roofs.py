@@ -45,12 +45,16 @@ def draw_roofs(pen: Pen, plan: Plan, massing: Massing) -> None:
         return _swept(start[above], end[above], (heights[owner][above, None] - onto) * throw)
 
     pen.paths(cast(0), SHADOW, alpha=0.33)
-    pixels = plan.cells.size / pen.pixel
-    edge = {"line": INK, "width": min(0.35, pixels / 45)} if pixels > 4 else {}
+    size = plan.cells.size if plan.buildings is None else np.sqrt(np.median(shapely.area(shapes)))
+    pixels = size / pen.pixel
+    edge: dict[str, Any] = {"line": INK, "width": min(0.35, pixels / 45)} if pixels > 4 else {}
     upper = massing.covered_areas[~hidden] < shapely.area(shapes) / 2
-    for layer in filter(np.any, (~upper, upper)):
+    flat = massing.roof_rise[~hidden] == 0
+    for layer in filter(np.any, (flat & ~upper, flat & upper)):
         pen.classes(shapes[layer], use[layer], use_colours(plan.uses), **edge)
-    _draw_pitches(pen, plan, massing, throw, edge)
+    _draw_pitches(pen, plan, massing, throw)
+    if edge:
+        pen.areas(shapes[~flat], "none", **{**edge, "width": 0.7 * edge["width"]})
     if len(shapes) <= _MOST_TIERED:
         tiers = np.unique(heights)[:-1]
         tiers = tiers[np.unique(np.linspace(0, len(tiers) - 1, _TIERS).astype(int))[: len(tiers)]]
@@ -69,14 +73,12 @@ def draw_town(pen: Pen, site: Site) -> None:
         draw_existing_buildings(pen, site)
 
 
-def _draw_pitches(
-    pen: Pen, plan: Plan, massing: Massing, throw: Floats, edge: dict[str, Any]
-) -> None:
+def _draw_pitches(pen: Pen, plan: Plan, massing: Massing, throw: Floats) -> None:
     """Each side of a pitched roof, darker where it faces away from the sun."""
     shapes, rows, away = pitches(massing, throw)
     colours = roof_colours(use_colours(plan.uses))
     both = np.vstack([np.minimum(SUNNY_PITCH * colours, 1), SHADY_PITCH * colours])
-    pen.classes(shapes, massing.use[rows] + away * len(colours), both, **edge)
+    pen.classes(shapes, massing.use[rows] + away * len(colours), both)
 
 
 def _far_sides(shapes: Shapes, throw: Floats) -> tuple[Floats, Floats, np.ndarray]:

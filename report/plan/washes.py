@@ -12,16 +12,17 @@ from ...core.geometry.shapes import line_segments, parts
 from ...core.scheme.finished_ground import FinishedGround
 from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
+from ...core.scheme.plots import NO_PLOT
 from ...core.site.context import Context
 from ...core.site.site import Feature, Site
 from ..graphics import palette
-from ..graphics.palette import INK, KERB, rgb
+from ..graphics.palette import GROUND, INK, KERB, rgb
 from ..graphics.relief import around
 
-_GARDEN_SHARE = 0.5
+_GARDEN_SHARE = 0.64
 """Of an open use's colour, where it lies on a plot. So private gardens are paler than shared green.
 """
-SUNNY_PITCH, SHADY_PITCH = 1.08, 0.84
+SUNNY_PITCH, SHADY_PITCH = 1.07, 0.87
 """The light on the two sides of a roof."""
 BANK_SHADE = 0.13
 """The opacity of the shade on banks."""
@@ -71,10 +72,32 @@ def is_thin(feature: Feature) -> bool:
 
 
 def land_washes(plan: Plan) -> list[Wash]:
-    """Gardens, shared green, squares and plots. They take the place of the cells."""
+    """They take the place of the cells."""
+    return green_washes(plan) + plot_washes(plan)
+
+
+def green_washes(plan: Plan) -> list[Wash]:
+    """Shared green and squares."""
+    return _open_ground(plan, palette.use_colours(plan.uses), on_plots=False)
+
+
+def plot_washes(plan: Plan) -> list[Wash]:
+    """Plots, with their gardens."""
     if plan.buildings is None or plan.plots is None:
         return []
-    return _some([Wash(parts(plan.plots.outlines, 2), None, (*rgb(INK), 0.35), 0.25, "plots")])
+    pale = rgb(GROUND) + _GARDEN_SHARE * (palette.use_colours(plan.uses) - rgb(GROUND))
+    gardens = [wash._replace(name="gardens on plots") for wash in _open_ground(plan, pale, True)]
+    lines = Wash(parts(plan.plots.outlines, 2), None, (*rgb(INK), 0.3), 0.22, "plots")
+    return _some([*gardens, lines])
+
+
+def _open_ground(plan: Plan, colours: Floats, on_plots: bool) -> list[Wash]:
+    ground = plan.open_ground
+    if ground is None:
+        return []
+    own = (ground.plot != NO_PLOT) == on_plots
+    uses = np.unique(ground.use[own])
+    return [Wash(ground.outlines[own & (ground.use == use)], colours[use]) for use in uses]
 
 
 def road_washes(site: Site, town: Context | None = None) -> list[Wash]:
