@@ -8,22 +8,19 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask
 from ...geometry.break_lines import triangulate
-from ...geometry.facets import Facets, plan_areas
+from ...geometry.facets import plan_areas
 from ...geometry.triangles import Triangles
 from ..finished_ground import LOWEST_WALL, FinishedGround, Grading
 from .banks import free_levels
+from .clearance import drops
 from .outline import OUTSIDE, BreakLines, designed_levels, find_edges
 from .spots import inner_points
-from .works import FREE, JOIN, KEPT, PLATFORM, PRECISION, STREET, Regions, Works
+from .works import FREE, JOIN, KEPT, PLATFORM, STREET, Regions, Works
 
 _SAME_LEVEL = 1e-4
 """In metres."""
 _FRONT = 2.0
 """The front of a building is at least so many metres nearer the street than its middle."""
-_ALONG_EDGES = np.array([np.roll([n, 4 - n, 0], by) for n in range(4) for by in range(3)]) / 4
-"""Points round a triangle, as weights of its corners."""
-_BETWEEN_SAMPLES = 0.005
-"""A face may rise so much more between those points, in metres."""
 
 
 def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGround:
@@ -43,7 +40,8 @@ def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGrou
     old, levels = terrain.height(points), designed_levels(works, regions, of_region, points[point])
     designed = levels.copy()
     for which, facets in works.surfaces.items():
-        _keep_under(facets, points[point], levels, corners[regions.kind[region] == which])
+        vertices = np.column_stack([points[point], levels])
+        levels -= drops(facets, vertices, corners[regions.kind[region] == which])
     wanted += (levels - designed)[ends[lines.twin[banked], ::-1]]
 
     meets, aim = np.full(len(points), FREE), old.copy()
@@ -112,29 +110,6 @@ def _faces(points: Floats, lines: BreakLines) -> tuple[Ints, Ints]:
     region[patch[on_line[found] // 3]] = lines.region[found]
     inside = (region[patch] != OUTSIDE) & (plan_areas(points[faces]) > 0)
     return faces[inside], region[patch[inside]]
-
-
-def _keep_under(surface: Facets, points: Floats, levels: Floats, faces: Ints) -> None:
-    """Lower the ground wherever its flat faces would rise through a curved surface."""
-    if not len(faces):
-        return
-    ground, excess = np.column_stack([points, levels])[faces], np.zeros(len(faces))
-    theirs = surface.corners.reshape(-1, 3)
-    theirs = theirs[np.unique(theirs @ np.array([1, 1j, 1e-3]), return_index=True)[1]]
-    point, face, found = Facets(ground).over(theirs)
-    np.maximum.at(excess, face, found - theirs[point, 2])
-    middles = ground.mean(axis=1)
-    above = middles[:, 2] - surface.height(middles, lowest=True)
-    # Where the two differ at all, they differ most where their edges cross.
-    doubtful = np.flatnonzero((np.abs(above) > PRECISION) | (excess > PRECISION))
-    samples = (_ALONG_EDGES @ ground[doubtful]).reshape(-1, 3)
-    along = samples[:, 2] - surface.height(samples, lowest=True)
-    np.fmax.at(excess, doubtful.repeat(len(_ALONG_EDGES)), along)
-    excess = np.fmax(excess, above)
-    excess[doubtful] += _BETWEEN_SAMPLES
-    drop = np.zeros(len(levels))
-    np.maximum.at(drop, faces.ravel(), excess.repeat(3))
-    levels -= drop
 
 
 def _upright(ends: Floats, left: Floats, right: Floats) -> tuple[Floats, Ints]:
