@@ -7,6 +7,7 @@ another, so its first and last pieces lie on those streets. A steep piece is a f
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -25,13 +26,21 @@ _INTO_STREET = 0.1
 """A path runs so far under the street's edge, in metres, to leave no gap where that is curved."""
 
 
-def path_surfaces(
-    paths: Segments, street_level: Callable[[Floats], Floats]
-) -> tuple[Triangles, Triangles]:
-    """The paths with their steps, and the beds on which they lie. Owners are rows of ``paths``."""
+class PathSurfaces(NamedTuple):
+    """Their owners are the rows of the paths."""
+
+    tops: Triangles
+    """With the treads and risers."""
+    beds: Triangles
+    """On which those lie."""
+    verges: Triangles
+    """At the level of the ground beside them, which rises evenly past flights and landings."""
+
+
+def path_surfaces(paths: Segments, street_level: Callable[[Floats], Floats]) -> PathSurfaces:
     nothing = np.zeros(0, dtype=np.int64)
     tops = [Triangles(np.zeros((0, 3)), nothing.reshape(0, 3), nothing, nothing)]
-    beds = tops.copy()
+    beds, verges = tops.copy(), tops.copy()
     for row, (line, width) in enumerate(zip(paths.lines, paths.widths)):
         points = shapely.get_coordinates(line, include_z=True)[1:-1]
         sections = _sections(points, width)
@@ -40,7 +49,8 @@ def path_surfaces(
         sections[[0, -1], :, 2] = street_level(corners).reshape(2, 2)
         beds.append(_ribbon(sections, row))
         tops.append(_ribbon(_stepped(sections, points), row))
-    return Triangles.joined(tops), Triangles.joined(beds)
+        verges.append(_ribbon(_evened(sections, points), row))
+    return PathSurfaces(*map(Triangles.joined, (tops, beds, verges)))
 
 
 def _sections(points: Floats, width: float) -> Floats:
@@ -66,6 +76,16 @@ def _stepped(sections: Floats, points: Floats) -> Floats:
         nosings[..., 2] += abs(rise) / count
         stepped.append(np.stack([nosings, slope[1:]], axis=1).reshape(-1, 2, 3))
     return np.concatenate(stepped)
+
+
+def _evened(sections: Floats, points: Floats) -> Floats:
+    moves, evened = np.diff(points, axis=0), sections.copy()
+    along = np.append(0, np.cumsum(np.hypot(*moves[:, :2].T)))
+    flights = np.pad(_are_flights(moves), 1)
+    kept = ~(flights[1:] | flights[:-1])
+    for side in (0, 1):
+        evened[:, side, 2] = np.interp(along, along[kept], sections[kept, side, 2])
+    return evened
 
 
 def _ribbon(sections: Floats, owner: int) -> Triangles:

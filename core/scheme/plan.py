@@ -152,9 +152,9 @@ class Plan:
         grading, buildings = self.grading or Grading(), self.massing.buildings
 
         def make() -> FinishedGround:
-            path_mesh, beds = path_surfaces(self.paths, self.paving.level)
-            works = Works(self.site, self.segments, self.paving, beds, Platforms.of(buildings))
-            return graded(works, grading, path_mesh)
+            paths = path_surfaces(self.paths, self.paving.level)
+            works = Works(self.site, self.segments, self.paving, paths, Platforms.of(buildings))
+            return graded(works, grading)
 
         return self._once("finished ground", (self.paving, self.paths, buildings, grading), make)
 

@@ -42,7 +42,10 @@ def highest_poke(plan):
     """The most that the ground stands above a street or a path, in metres."""
     ground, weights = plan.finished_ground, np.random.default_rng(0).dirichlet([1, 1, 1], 4)
     meshes = (plan.paving.carriageways, plan.paving.pavements, ground.path_mesh)
-    corners = np.concatenate([mesh.vertices[mesh.faces].reshape(-1, 3, 3) for mesh in meshes])
+    *paved, walked = (mesh.vertices[mesh.faces].reshape(-1, 3, 3) for mesh in meshes)
+    # The ends of a path are tucked under its streets.
+    tucked = shapely.intersects(plan.paving.outline, shapely.polygons(walked))
+    corners = np.concatenate([*paved, walked[~tucked]])
     points = ((0.04 + 0.88 * weights) @ corners[plan_areas(corners) > 0.05]).reshape(-1, 3)
     return float(np.nanmax(ground.height(points) - points[:, 2], initial=0))
 

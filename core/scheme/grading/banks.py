@@ -67,8 +67,13 @@ def free_levels(
     for kind in (STREET, PATH, PLATFORM):
         if not (edge := used & (meets == kind)).any():
             continue
-        # Where two edges are too near for a bank, the upper one stands on a wall.
-        aim = np.clip(wanted, low, high)
+        aim = wanted
+        if kind != PLATFORM:
+            # No bank digs under the foot of another edge's wall, or is heaped on its top.
+            floor = slopes.lowest(np.minimum(wanted, old), edge)
+            aim = np.clip(wanted, floor, slopes.highest(np.maximum(wanted, old), edge))
+        aim = np.clip(aim, low, high)
+        # Where two edges are still too near for a bank, the upper one stands on a wall.
         met = slopes.highest(aim, edge)[edge]
         if grading.split_walls:
             met = (met + slopes.lowest(aim, edge)[edge]) / 2

@@ -9,13 +9,12 @@ from scipy import sparse
 from ...arrays import Floats, Ints, Mask
 from ...geometry.break_lines import triangulate
 from ...geometry.facets import plan_areas
-from ...geometry.triangles import Triangles
 from ..finished_ground import LOWEST_WALL, FinishedGround, Grading
 from .banks import free_levels
 from .clearance import drops
 from .outline import OUTSIDE, BreakLines, designed_levels, find_edges
 from .spots import inner_points
-from .works import FREE, JOIN, KEPT, PLATFORM, STREET, Regions, Works
+from .works import FREE, JOIN, KEPT, PATH, PLATFORM, STREET, Regions, Works, surface
 
 _SAME_LEVEL = 1e-4
 """In metres."""
@@ -23,7 +22,7 @@ _FRONT = 2.0
 """The front of a building is at least so many metres nearer the street than its middle."""
 
 
-def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGround:
+def graded(works: Works, grading: Grading) -> FinishedGround:
     terrain, regions = works.site.terrain, Regions.of(works)
     lines = BreakLines.of(regions, works.are_level)
     kind = regions.kind[lines.region]
@@ -67,7 +66,12 @@ def graded(works: Works, grading: Grading, path_mesh: Triangles) -> FinishedGrou
     _, first, index = np.unique(steps * len(points) + point, return_index=True, return_inverse=True)
     vertices = np.column_stack([points[point], levels])[first]
     return FinishedGround(
-        vertices, index[corners], upright[is_wall], upright[~is_wall], old[point[first]], path_mesh
+        vertices,
+        index[corners],
+        upright[is_wall],
+        upright[~is_wall],
+        old[point[first]],
+        works.paths.tops,
     )
 
 
@@ -78,6 +82,9 @@ def _beside(works: Works, regions: Regions, lines: BreakLines, banked: Ints) -> 
     region = lines.region[lines.twin[banked]].repeat(2)
     points = lines.points[lines.ends[banked].ravel()]
     levels = designed_levels(works, regions, region, points)
+    walked = regions.kind[region] == PATH
+    verges = surface(works.paths.verges).height(points[walked])
+    levels[walked] = np.where(np.isnan(verges), levels[walked], verges)
     built = np.flatnonzero(regions.kind[region] == PLATFORM)
     platforms, row = works.platforms, regions.platform[region[built]]
     sunk = platforms.entrance[row] > platforms.floor[row]

@@ -15,6 +15,7 @@ from ...geometry.shapes import Geometry, linework, parts
 from ...geometry.triangles import Triangles
 from ...site.site import Site
 from ..buildings import Buildings
+from ..paths import PathSurfaces
 from ..paving import Paving
 from ..segments import Segments
 
@@ -60,14 +61,14 @@ class Works:
     site: Site
     segments: Segments
     paving: Paving
-    path_beds: Triangles
+    paths: PathSurfaces
     platforms: Platforms
 
     @cached_property
     def surfaces(self) -> dict[int, Facets]:
         """What the ground must not rise through, by its kind of region."""
         paved = surface(self.paving.carriageways, self.paving.pavements)
-        return {STREET: paved, BRIDGE: paved, PATH: surface(self.path_beds)}
+        return {STREET: paved, BRIDGE: paved, PATH: surface(self.paths.beds)}
 
     @cached_property
     def are_level(self) -> bool:
@@ -106,7 +107,7 @@ class Works:
     @property
     def path_outlines(self) -> Shapes:
         """The vertices of a bed are its right and left edge by turns."""
-        beds = self.path_beds
+        beds = self.paths.beds
         each = np.split(beds.vertices[:, :2], np.flatnonzero(np.diff(beds.vertex_owner)) + 1)
         rings = [np.concatenate([xy[::2], xy[::-2]]) for xy in each if len(xy)]
         return shapely.make_valid(np.array([shapely.Polygon(ring) for ring in rings], object))
