@@ -15,6 +15,9 @@ from .geometry import Mesh
 
 _SAME_LEVEL = 1e-4
 """Two corners at one place whose levels are nearer than this, in metres, are one vertex."""
+_NEAR_EDGE, _LEAST_CORE = 0.05, 0.1
+"""An outline within so many metres of an edge of the ground follows it, and cuts off no sliver. A
+narrow face is still judged by this share of itself."""
 _SLIVER = 1e-8
 """In m². Rhino calls a mesh invalid if a face has no area."""
 
@@ -60,16 +63,24 @@ class Overlay:
 
     def __init__(self, ground: FinishedGround) -> None:
         self._corners = ground.vertices[ground.faces]
-        self._faces = shapely.polygons(self._corners[..., :2])
-        self._tree = shapely.STRtree(self._faces)
+        corners = self._corners[..., :2]
+        opposite = np.linalg.norm(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]], axis=2)
+        perimeter = opposite.sum(axis=1)[:, None]
+        centre = (opposite[..., None] * corners).sum(axis=1) / perimeter
+        radius = 2 * plan_areas(corners)[:, None] / perimeter
+        kept = (1 - _NEAR_EDGE / radius).clip(_LEAST_CORE)[..., None]
+        self._cores = shapely.polygons(centre[:, None] + kept * (corners - centre[:, None]))
+        """Each face without its rim."""
+        self._tree = shapely.STRtree(self._cores)
 
     def mesh(self, areas: Shapes, lift: float) -> Mesh:
         """``areas`` are polygons that do not overlap."""
         areas = parts(areas, 2)
         area, face = self._tree.query(areas, "intersects")
         shapely.prepare(areas)
-        whole = shapely.covers(areas[area], self._faces[face])
-        cuts = shapely.intersection(areas[area[~whole]], self._faces[face[~whole]])
+        whole = shapely.covers(areas[area], self._cores[face])
+        crossed = shapely.polygons(self._corners[face[~whole], :, :2])
+        cuts = shapely.intersection(areas[area[~whole]], crossed)
         pieces, cut = shapely.get_parts(cuts, return_index=True)
         real = shapely.area(pieces) > _SLIVER
         rim = flat(pieces[real])
