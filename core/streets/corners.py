@@ -14,7 +14,7 @@ from .lines import chainage, stretch, unit
 from .standard import Standard
 
 if TYPE_CHECKING:
-    from .network import Network
+    from .laying import LaidStreets
 
 _GENTLE = float(np.cos(np.radians(5)))
 """A lesser turn than this is left as it is."""
@@ -24,7 +24,7 @@ _LONGEST_ARM = 0.48
 """The share of a street that a curve may take. Under half, so that its other end has room too."""
 
 
-def round_corners(network: Network, nodes: Iterable[int]) -> None:
+def round_corners(network: LaidStreets, nodes: Iterable[int]) -> None:
     """Put a curve in place of each of the nodes' corners, where the ground allows one.
 
     Streets that an earlier stage has given their classes stay as they are.
@@ -63,7 +63,7 @@ def _curves(points: Floats, corner: float, standard: Standard) -> Iterator[Float
                 yield line
 
 
-def _realign(network: Network, nodes: tuple[int, int, int], line: Floats) -> bool:
+def _realign(network: LaidStreets, nodes: tuple[int, int, int], line: Floats) -> bool:
     """Move two segments onto a line, and the node between them to its nearest point."""
     one, node, other = nodes
     ground, shape = network.ground, shapely.linestrings(line)

@@ -10,44 +10,36 @@ afterwards: no other street is ever tried.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import ceil, cos, radians
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, as_points
+from ..arrays import Floats, as_points
 from .alignment import CHORD, arc
+from .arrivals import GRADIENT_SHARE, SHARPEST, SKEW_COST, STRIDE, Arrivals, Trials, curve_points
 from .guide import Guide
 from .landings import PITCH, LandingFinder, Landings
 from .lines import chainage, divided, unit
-from .profile import BRIDGE_GRADIENT, bend_limits, junction_limits
+from .profile import BRIDGE_GRADIENT, bend_limits
 from .router import Router
 from .standard import ARM
 
-_STRIDE = 8.0
-"""In metres: the shortest straight or curve."""
 _BEAM = 110
 """How many trial streets go on from each stride. More find a way more often, and take longer."""
 _SAME_PLACE, _SAME_HEADING = 4.0, 0.3
 """Of trials within so many metres and radians, only the best goes on, so that they differ."""
-_WIDE_RADIUS = 3.0
+_WIDE_RADIUS = 4.0
 """Beside the classes' own radii, a street may take one of so many times the greatest."""
-_GRADIENT_SHARE, _DEPTH_SHARE = 0.94, 0.88
-"""The shares of the gradient and of the depth that a trial uses. Vertical curves take the rest."""
-_CHANGE_COST, _TURN_COST, _TIGHT_COST = 5.0, 5.0, 1.5
+_DEPTH_SHARE = 0.88
+"""The share of the depth that a trial uses. Vertical curves take the rest."""
+_CHANGE_COST, _TURN_COST, _TIGHT_COST = 7.0, 5.0, 1.5
 """In metres of detour: for each change of curve, for a radian of turning, and for a metre of curve
 at half the usual radius. So a street is straight unless there is a reason."""
 _EARTHWORK_COST = 0.3
 """A metre of street at the full cut and fill counts as this many more. It grows as the square."""
-_MISFIT_COST = 8.0
-"""In metres of detour, for each square metre by which the level at the junction is forced."""
 _BESIDE_COST, _BESIDE_REACH = 3.0, 1.5
 """The toll right beside another street. It ends at this many times the least distance apart."""
-_SHARPEST, _SKEW_COST = cos(radians(66)), 70.0
-"""The cosine of the sharpest junction that is tried, and the metres of detour for a unit of it."""
-_CLOSING = (ARM - 1, ARM + _STRIDE + 1)
-"""In metres: the least and greatest length of the last piece, which leads into the junction."""
 _HASTE = 1.25
 """The rest of the way counts for this much, which favours the trials that have come furthest."""
 _PATIENCE = 14
@@ -60,7 +52,7 @@ _OVER_LIMIT, _JUNCTION_ALLOWANCE = 2.0, 100.0
 """A limit is on the cost of the lattice's way, which may have so many metres more for its junction.
 The street itself, with its curves and earthworks, may cost this many times as much."""
 _OFFERS = 4
-"""How many streets are offered, each to another place."""
+"""How many streets are offered, each to another place or of another length."""
 
 
 class Start(NamedTuple):
@@ -124,21 +116,6 @@ def driven_ways(
         )
 
 
-class _Trials(NamedTuple):
-    place: Any
-    heading: Any
-    curvature: Floats
-    level: Floats
-    """Where it would be if it kept as near the ground as it could."""
-    low: Floats
-    high: Floats
-    cost: Floats
-    parent: Ints
-
-    def pick(self, chosen: Any) -> _Trials:
-        return _Trials(*(values[chosen] for values in self))
-
-
 class Driver:
     """One search, to the goals of a guide. It keeps clear of all the ``streets``."""
 
@@ -146,39 +123,33 @@ class Driver:
         from scipy.spatial import cKDTree
 
         self.guide, self.ground, self.standard = guide, guide.ground, guide.ground.standard
-        self._streets, self._goals = cKDTree(streets), cKDTree(guide.goals.xyz[:, :2])
+        self._streets, self._arrivals = cKDTree(streets), Arrivals(guide.ground, guide.goals)
         radii = self.standard.radii
         # Of many radii, the tightest two and the widest are enough.
         radii = (*sorted({*radii[:2], radii[-1]}), _WIDE_RADIUS * radii[-1])
         self._bends = np.array([0, *(side / radius for radius in radii for side in (1, -1))])
-        self._gradient = _GRADIENT_SHARE * self.ground.gradient
+        self._gradient = GRADIENT_SHARE * self.ground.gradient
         self._depth = _DEPTH_SHARE * self.ground.deepest
-        self._marks = np.arange(0.0, 2 * _CLOSING[1])
-        limits = np.minimum(junction_limits(self._marks, self.standard.carriageway), self._gradient)
-        self._landing = _GRADIENT_SHARE * np.append(0, np.cumsum(limits[:-1]))
 
     def ways(self, start: Start, limit: float, longest: float) -> Iterator[Floats]:
         """Lines in plan, the cheapest first. None is over ``longest`` m, or ``limit`` in cost."""
         history, trials = [], self._set_out(start)
         found: list[tuple[float, int, int, int]] = []
         nearest, waited, bound = np.inf, 0, np.inf
-        while len(trials.cost) and waited < _PATIENCE and ARM + _STRIDE * len(history) < longest:
+        while len(trials.cost) and waited < _PATIENCE and ARM + STRIDE * len(history) < longest:
             history.append(trials)
-            found += [(cost, len(history) - 1, *rest) for cost, *rest in self._arrivals(trials)]
+            found += [(cost, len(history) - 1, *rest) for cost, *rest in self._arrivals.of(trials)]
             bound = min(found)[0] if found else bound
             trials, rest = self._advance(trials, bound, limit)
             least = float(rest.min(initial=np.inf))
             nearest, waited = (least, 0) if least < nearest - 1 else (nearest, waited + 1)
-        offered: list[Floats] = []
+        offered: set[tuple[int, int]] = set()
         for _, stride, trial, goal in sorted(found):
-            end = self.guide.goals.xyz[goal, :2]
-            if all(np.hypot(*(end - other)) > _STRIDE / 2 for other in offered):
+            if (stride, goal) not in offered and len(offered) < _OFFERS:
+                offered.add((stride, goal))
                 yield self._line(start, history[: stride + 1], trial, goal)
-                offered.append(end)
-                if len(offered) == _OFFERS:
-                    return
 
-    def _set_out(self, start: Start) -> _Trials:
+    def _set_out(self, start: Start) -> Trials:
         """The trials after their first piece, which is straight."""
         ground, origin = self.ground, complex(*start.xyz[:2])
         headings, costs = np.array([start.heading]), np.zeros(1)
@@ -186,36 +157,30 @@ class Driver:
             first = 1j * (start.arms[0] - sum(start.arms[1:2])) if start.arms else 1
             headings = first / abs(first) * np.exp(2j * np.pi * np.arange(32) / 32)
             skew = (headings[:, None] * np.conj([*start.arms, 0])).real.max(axis=1)
-            headings, costs = headings[skew <= _SHARPEST], _SKEW_COST * skew[skew <= _SHARPEST]
-        length = _first_length(start)
+            headings, costs = headings[skew <= SHARPEST], SKEW_COST * skew[skew <= SHARPEST]
+        length = ARM if start.behind is None else CHORD
         places = origin + length * headings
-        rise = (
-            np.interp(length, self._marks, self._landing)
-            if start.arms[1:]
-            else self._gradient * length
-        )
+        rise = self._arrivals.rise(length) if start.arms[1:] else self._gradient * length
         play = start.play
         under, level = ground.terrain.height(as_points(places)), start.xyz[2]
         low = np.maximum(level - rise - play, under - self._depth)
         high = np.minimum(level + rise + play, under + self._depth)
         levels, none = np.clip(under, level - rise, level + rise), np.zeros(len(places))
-        trials = _Trials(
-            places, headings, none, levels, low, high, costs + length, none.astype(int)
-        )
+        trials = Trials(places, headings, none, levels, low, high, costs + length, none.astype(int))
         return trials.pick((low <= high) & ground.is_open(as_points(places)))
 
-    def _advance(self, trials: _Trials, bound: float, limit: float) -> tuple[_Trials, Floats]:
+    def _advance(self, trials: Trials, bound: float, limit: float) -> tuple[Trials, Floats]:
         """The best trials a stride further on, and the cost of the rest of the way from each."""
         ground, standard = self.ground, self.standard
         parent = np.repeat(np.arange(len(trials.cost)), len(self._bends))
         old, bend = trials.pick(parent), np.tile(self._bends, len(trials.cost))
-        places = arc(old.place, old.heading, bend, _STRIDE)
-        headings, points = old.heading * np.exp(1j * bend * _STRIDE), as_points(places)
+        places = arc(old.place, old.heading, bend, STRIDE)
+        headings, points = old.heading * np.exp(1j * bend * STRIDE), as_points(places)
         under = ground.terrain.height(points)
-        rise = _STRIDE * bend_limits(bend, self._gradient, standard.carriageway)
+        rise = STRIDE * bend_limits(bend, self._gradient, standard.carriageway)
         floor, ceiling = under - self._depth, under + self._depth
         costs = (
-            old.cost + _CHANGE_COST * (bend != old.curvature) + _TURN_COST * _STRIDE * np.abs(bend)
+            old.cost + _CHANGE_COST * (bend != old.curvature) + _TURN_COST * STRIDE * np.abs(bend)
         )
         if not ground.dry and (near := np.flatnonzero(self.guide.near_water(points))).size:
             tails, heads = old.place[near], places[near]
@@ -225,7 +190,7 @@ class Driver:
             )
             wet = near[amid | after]
             rise[near[before]] /= 2
-            rise[wet], ceiling[wet] = _STRIDE * BRIDGE_GRADIENT, np.inf
+            rise[wet], ceiling[wet] = STRIDE * BRIDGE_GRADIENT, np.inf
             floor[wet] = under[wet] + ground.headroom
             # Each stride over the water pays, so that a bridge is short and square.
             costs[wet] += ground.settings.stream_crossing / 2
@@ -233,12 +198,12 @@ class Driver:
         levels = np.clip(np.clip(under, old.level - rise, old.level + rise), low, high)
         rate = (
             1
-            + ground.settings.gradient_cost * ((levels - old.level) / _STRIDE / self._gradient) ** 2
+            + ground.settings.gradient_cost * ((levels - old.level) / STRIDE / self._gradient) ** 2
         )
         rate += _EARTHWORK_COST * ((levels - under) / ground.settings.cut_and_fill) ** 2
         rate += _TIGHT_COST * np.maximum(np.abs(bend) * standard.radii[-1] - 1, 0) ** 3
         rest, toll = self.guide.ahead(points, headings, levels, low, high)
-        costs += _STRIDE * (rate + toll)
+        costs += STRIDE * (rate + toll)
         scores = costs + _HASTE * rest
         able = np.flatnonzero((low <= high) & (scores < bound) & (costs + rest < limit))
         able = able[np.argsort(scores[able], kind="stable")[: 5 * _BEAM]]
@@ -247,77 +212,18 @@ class Driver:
         able = able[np.sort(np.unique(keys, return_index=True)[1])[: 2 * _BEAM]]
         reach = _BESIDE_REACH * standard.apart
         apart = self._streets.query(points[able], distance_upper_bound=reach)[0]
-        beside = _STRIDE * _BESIDE_COST * np.maximum(1 - apart / reach, 0)
+        beside = STRIDE * _BESIDE_COST * np.maximum(1 - apart / reach, 0)
         costs[able] += beside
         clear = (apart > standard.width) & ground.is_open(points[able])
         able = able[clear][np.argsort((scores[able] + beside)[clear], kind="stable")[:_BEAM]]
-        return _Trials(places, headings, bend, levels, low, high, costs, parent).pick(able), rest[
+        return Trials(places, headings, bend, levels, low, high, costs, parent).pick(able), rest[
             able
         ]
 
-    def _arrivals(self, trials: _Trials) -> list[tuple[float, int, int]]:
-        """The trials that one more piece brings to a goal: the cost, the trial and the goal."""
-        goals, ahead = self.guide.goals, trials.place + trials.heading * np.mean(_CLOSING)
-        apart, goal = self._goals.query(as_points(ahead), 3, distance_upper_bound=_STRIDE)
-        trial, goal = np.nonzero(np.isfinite(apart))[0], goal[np.isfinite(apart)]
-        if not len(trial):
-            return []
-        at, (x, y, level) = trials.pick(trial), goals.xyz[goal].T
-        chord = x + 1j * y - at.place
-        length, aside = np.maximum(np.abs(chord), 1e-9), np.angle(chord / at.heading)
-        bend, arms = 2 * np.sin(aside) / length, goals.arms[goal]
-        backs = -chord / length * np.exp(1j * aside * np.array([[0], [1]]))
-        skew = np.maximum((backs[:, :, None] * arms.conj()).real.max(axis=(0, 2)), 0)
-        rise = np.where(
-            (arms[:, 0] == 0) | (goals.plays[goal] > 0),
-            self._gradient * length,
-            np.interp(length, self._marks, self._landing),
-        )
-        rise = np.minimum(
-            rise, length * bend_limits(bend, self._gradient, self.standard.carriageway)
-        )
-        fits = (length > _CLOSING[0]) & (length < _CLOSING[1]) & (skew <= _SHARPEST)
-        fits &= np.abs(bend) * self.standard.radii[-1] <= 1
-        fits &= (at.low - rise <= level + goals.plays[goal]) & (
-            level - goals.plays[goal] <= at.high + rise
-        )
-        costs = (
-            at.cost
-            + length
-            + goals.costs[goal]
-            + _SKEW_COST * skew
-            + 8 * _TURN_COST * np.abs(aside)
-        )
-        costs += _MISFIT_COST * np.maximum(np.abs(level - at.level) - rise, 0) ** 2
-        return list(zip(costs[fits].tolist(), trial[fits].tolist(), goal[fits].tolist()))
-
-    def _line(self, start: Start, history: list[_Trials], trial: int, goal: int) -> Floats:
-        place, heading = history[-1].place[trial], history[-1].heading[trial]
-        end, (back, on, side) = (
-            complex(*self.guide.goals.xyz[goal, :2]),
-            self.guide.goals.arms[goal],
-        )
-        if back and not side:  # Amid a street, it need not swerve to meet the very landing.
-            street = (on - back).conjugate()
-            met = place + heading * ((end - place) * street).imag / (heading * street).imag
-            end = met if abs(met - end) < PITCH else end
-        aside, span = float(np.angle((end - place) / heading)), abs(end - place)
-        length = span / np.sinc(aside / np.pi)
-        pieces = [_piece(place, heading, 2 * aside / length, length)]
+    def _line(self, start: Start, history: list[Trials], trial: int, goal: int) -> Floats:
+        pieces = [self._arrivals.piece(history[-1].place[trial], history[-1].heading[trial], goal)]
         for before, after in zip(history[-2::-1], history[::-1]):
             bend, trial = after.curvature[trial], after.parent[trial]
-            pieces.append(_piece(before.place[trial], before.heading[trial], bend, _STRIDE))
+            pieces.append(curve_points(before.place[trial], before.heading[trial], bend, STRIDE))
         first = [complex(*start.xyz[:2]), history[0].place[trial]]
-        line = np.concatenate([first, *pieces[::-1]])
-        line[-1] = end
-        return as_points(line)
-
-
-def _first_length(start: Start) -> float:
-    return ARM if start.behind is None else CHORD
-
-
-def _piece(place: complex, heading: complex, bend: float, length: float) -> Any:
-    """The points of a straight or a curve, without its first."""
-    count = ceil(length / CHORD) if abs(bend) > 1e-6 else 1
-    return arc(place, heading, bend, np.arange(1, count + 1) * length / count)
+        return as_points(np.concatenate([first, *pieces[::-1]]))

@@ -291,8 +291,7 @@ class StreetLand:
         wanted, low, high = ground, ground - depth, ground + depth
         if bridged and (wet := self._on_bridge(stations)).any() and not wet.all():
             along = chainage(stations)
-            over = shapely.intersects_xy(self.water, *stations.T)
-            low = np.where(over, ground + self.headroom, low)
+            low = np.where(wet, ground + self.headroom, low)
             wanted = np.maximum(np.interp(along, along[~wet], ground[~wet]), low)
             high = np.where(wet, np.maximum(high, wanted + depth), high)
         low[0] = high[0] = ground[0] if start is None else start

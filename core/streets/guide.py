@@ -17,6 +17,9 @@ _MOUTH_COST = 5.0
 """In metres of detour, for each square metre of the height that the ground gains over that run."""
 _DEEPEST_MOUTH = 0.85
 """Where that height is over this share of the depth that walls allow, no junction is sought."""
+_HAIRPIN_WIDTH, _HAIRPIN_COST = 2.3, 200.0
+"""A hairpin into a dead end begins this many least radii aside, and costs this many metres of
+detour for each unit of the ground's gradient."""
 _LEVEL_SHARE = 0.5
 """How much of the height that a trial could have gained, by cut and fill, is counted as gained."""
 
@@ -45,20 +48,7 @@ class Guide:
         tails = np.repeat(np.arange(count), np.diff(rows.indptr))
         costs = rows.data * (1 + (self._tolls[tails // 2] + self._tolls[heads // 2]) / 2)
 
-        # A dead end is met from straight ahead, so the way to it leads first to a point there.
-        tips, onward = goals.dead_ends, as_points(-goals.arms[:, 0])
-        seeds = goals.xyz[:, :2] + _MOUTH * onward * tips[:, None]
-        goal, state, hop = lattice.hops(self.ground.terrain.lift(seeds), leaving=True)
-        facing = lattice.side(onward[goal], lattice.uphill[state // 2])
-        state, hop = np.where(tips[goal], state // 2 * 2 + facing, state), hop + _MOUTH * tips[goal]
-        slope = np.hypot(*lattice.uphill[lattice.post_at(goals.xyz)].T)
-        forced = (
-            _MOUTH * np.maximum(slope - self.ground.gradient, 0) * ((goals.arms[:, 0] != 0) & ~tips)
-        )
-        mouths = np.where(
-            forced < _DEEPEST_MOUTH * self.ground.deepest, _MOUTH_COST * forced**2, np.inf
-        )
-        hop = hop + (goals.costs + mouths)[goal]
+        goal, state, hop = self._seeds()
         order = np.argsort(hop, kind="stable")
         firsts, best = np.unique(self._state(state)[order], return_index=True)
         # The two rows after the window's stand for all beyond it, and the last for the goals.
@@ -79,6 +69,29 @@ class Guide:
         self._far, self._excess = far, far.copy()
         aims = self._aims[:count]
         self._excess[:count] -= self._least(places, np.abs(places[:, 2] - aims[:, 2]), aims)
+
+    def _seeds(self) -> tuple[Ints, Ints, Floats]:
+        """The states from which a goal is reached: each one's goal, the state and the cost."""
+        lattice, ground, goals = self._lattice, self.ground, self.goals
+        tips, radius = goals.dead_ends, ground.standard.radii[0]
+        slope = np.hypot(*lattice.uphill[lattice.post_at(goals.xyz)].T)
+        forced = _MOUTH * np.maximum(slope - ground.gradient, 0) * (goals.arms[:, 0] != 0)
+        mouths = np.where(forced < _DEEPEST_MOUTH * ground.deepest, _MOUTH_COST * forced**2, np.inf)
+        # A dead end is met from straight ahead, or by a hairpin from either side.
+        others, ends = np.flatnonzero(~tips), np.tile(np.flatnonzero(tips), 3)
+        steps = np.repeat(
+            [-_MOUTH, *(side * 1j * _HAIRPIN_WIDTH * radius for side in (1, -1))], tips.sum()
+        )
+        owner, turned = np.append(others, ends), steps.imag != 0
+        offsets = np.append(0j * others, steps * goals.arms[ends, 0])
+        backs = np.append(0j * others, np.where(turned, 1, -1) * goals.arms[ends, 0])
+        turns = np.pi * radius + _HAIRPIN_COST * slope[ends]
+        costs = goals.costs[owner] + np.append(mouths[others], np.where(turned, turns, _MOUTH))
+        seeds = ground.terrain.lift(goals.xyz[owner, :2] + as_points(offsets))
+        seed, state, hop = lattice.hops(seeds, leaving=True)
+        facing = lattice.side(as_points(backs[seed]), lattice.uphill[state // 2])
+        state = np.where(tips[owner[seed]], state // 2 * 2 + facing, state)
+        return owner[seed], state, hop + costs[seed]
 
     def cost_from(self, xyz: Floats) -> float:
         """Of the lattice's best way from a point to a goal."""

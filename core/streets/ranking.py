@@ -38,18 +38,21 @@ def classify(streets: StreetGraph, classes: Sequence[StreetClass]) -> None:
     Every street of a known class takes that class's widths.
     """
     graph, named = streets.graph, {item.name: item for item in classes}
-    new = [(min(u, v), max(u, v), d) for u, v, d in graph.edges(data=True) if not d["existing"]]
-    if not classes or not new:
+    if not classes or all(existing for *_, existing in graph.edges(data="existing")):
         return
     ranked = sorted(classes, key=lambda item: (-item.serves, -item.width))
     served = served_lengths(streets)
-    for one, other, data in new:
-        if data.get("street_class") not in named:
-            earned = [item for item in ranked if item.serves <= served[one, other]]
-            fitting = (item for item in earned if _fits(item, data["path"]))
-            data["street_class"] = next(fitting, (earned or ranked)[-1]).name
-        chosen = named[data["street_class"]]
-        data.update(width=chosen.width, pavement=chosen.pavement)
+    for street, length in served:
+        parts = [graph.edges[edge] for edge in street]
+        fresh = [data for data in parts if data.get("street_class") not in named]
+        earned = [item for item in ranked if item.serves <= length] or ranked[-1:]
+        fitting = (item for item in earned if all(_fits(item, data["path"]) for data in fresh))
+        name = next(fitting, earned[-1]).name
+        for data in fresh:
+            data["street_class"] = name
+        for data in parts:
+            chosen = named[data["street_class"]]
+            data.update(width=chosen.width, pavement=chosen.pavement)
 
 
 def _fits(street_class: StreetClass, path: Floats) -> bool:
@@ -63,11 +66,11 @@ def _fits(street_class: StreetClass, path: Floats) -> bool:
     return bool((np.abs(bends) * least * _RADIUS_SLACK <= 1).all())
 
 
-def served_lengths(streets: StreetGraph) -> dict[Edge, float]:
-    """For each segment, the metres of new street whose shortest way out of the site runs along it,
-    or the length of the street of which it is a part, if that is more.
+def served_lengths(streets: StreetGraph) -> list[tuple[list[Edge], float]]:
+    """The segments of each new street from junction to junction, and what it serves.
 
-    A street has one value from junction to junction.
+    That is the metres of new street whose shortest way out of the site runs along it; or, if it is
+    more, the length for which it runs on through its junctions.
     """
     import networkx
 
@@ -97,12 +100,10 @@ def served_lengths(streets: StreetGraph) -> dict[Edge, float]:
                 chains.union(one, other)
             if graph.degree[node] == 2 or arms[one] @ arms[other] < _RUNS_ON:
                 strokes.union(one, other)
-    for chain in chains.to_sets():
-        served.update(dict.fromkeys(chain, max(served[edge] for edge in chain)))
     for stroke in strokes.to_sets():
         whole = min(sum(new[edge] for edge in sorted(stroke)), _LOCAL_TRIP)
         served.update({edge: max(served[edge], whole) for edge in stroke})
-    return served
+    return [(sorted(chain), max(served[edge] for edge in chain)) for chain in chains.to_sets()]
 
 
 def _ways_out(plan: Plan, graph: Any, ways: Any) -> list[int]:
