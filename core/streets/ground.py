@@ -132,7 +132,12 @@ class StreetLand:
         kept = [named_ground(plan, settings.keep_off)]
         kept += list(site.context.kept_from_streets)
         kept += [item.geometry for item in site.of_kind("building")]
-        closed = list(shapely.buffer(kept, standard.width / 2, quad_segs=2))
+        # A road stays open to junctions, however near to it the houses stand.
+        paved = [
+            shapely.linestrings(line).buffer(width / 2, quad_segs=2) for line, width in self.roads
+        ]
+        margins = shapely.buffer(kept, standard.width / 2, quad_segs=2)
+        closed = [shapely.difference(shapely.union_all(margins), shapely.union_all(paved))]
         if self.barred.any():
             closed += list(cells.polygons[self.barred])
         whole = shapely.union(shapely.buffer(site.boundary, 1e-3, quad_segs=1), approach)

@@ -47,6 +47,9 @@ of other streets."""
 _WINDING_SAVING, _WINDING_PER_LENGTH = 2.2, 2.5
 """A winding short cut takes more land, so it must replace a way of this many ways round, and so
 many times its own least length."""
+_RAMP_TURNING, _CUT_TURNING, _CUT_DETOUR, _ZIGZAG = 6.0, 3.4, 1.45, 2.0
+"""A ramp and a short cut turn by at most so many radians in all, and a short cut is at most so many
+times its span. Beyond that they meander to gain height. Zigzags of so many metres do not count."""
 _GATE_HEIGHT_COST = 4
 """A metre of height counts as this many of distance, so that the way out leads downhill."""
 _GATES_APART, _GATES_TRIED = 0.6, 10
@@ -124,7 +127,7 @@ class Joins:
             start, goals, _RAMP_SEARCH * limit, toll, longest=limit, behind=line
         ):
             whole = np.vstack([line, way[1:]])
-            if len(hairpins(whole)) > 1 and np.isfinite(limit):
+            if np.isfinite(limit) and (len(hairpins(whole)) > 1 or _turning(way) > _RAMP_TURNING):
                 break
             if shapely.is_simple(shapely.linestrings(whole)) and not _crowds(
                 way, self.ways, spacing
@@ -176,7 +179,7 @@ class Joins:
             return False
         longest = _WINDING_CUT * spacing
         return any(
-            not (hairpins(way) or _crowds(way, ways, spacing)) and network.lay(way, crossing=False)
+            not (_meanders(way) or _crowds(way, ways, spacing)) and network.lay(way, crossing=False)
             for way in islice(network.ways(start, goals, longest, self._toll, longest=longest), 1)
         )
 
@@ -200,6 +203,17 @@ class Joins:
             if any(map(network.lay, network.ways(gate, self.ways.points, np.inf, self._toll))):
                 return True
         return False
+
+
+def _turning(way: Floats) -> float:
+    """How far a way turns in all, in radians, with the small zigzags of a rough one left out."""
+    corners = shapely.get_coordinates(shapely.simplify(shapely.linestrings(way), _ZIGZAG)) @ [1, 1j]
+    return float(np.abs(np.angle(np.diff(corners)[1:] / np.diff(corners)[:-1])).sum())
+
+
+def _meanders(way: Floats) -> bool:
+    span = float(np.hypot(*(way[-1] - way[0])))
+    return bool(chainage(way)[-1] > _CUT_DETOUR * span or _turning(way) > _CUT_TURNING)
 
 
 def _crowds(way: Floats, ways: Ways, spacing: float) -> bool:
