@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...core.brief.lines import BriefLine
+from ...core.models.buildings.types import BuildingType
 from ...core.models.fitness.rows import NEVER, Relation, SitePush
 from ...core.models.quarter.stage import TO_MAIN_STREET, TO_SQUARE
 from ...core.scheme.ranges import Range
@@ -13,7 +16,7 @@ from .hillside import rose
 from .quarter_site import FEATURES, FILES, SITE
 
 MIXED, FLATS, HOUSES = "mixed use", "flats", "town houses"
-GARDEN, SQUARE, STREET = "garden", "square", "street"
+GARDEN, SQUARE, SHOPS, STREET = "garden", "square", "shops", "street"
 BUILT = (MIXED, FLATS, HOUSES)
 USES = (
     Use(MIXED, "#b5553f", "built", 6, 3.1, 0, 90),
@@ -21,6 +24,7 @@ USES = (
     Use(HOUSES, "#f3e2bf", "built", 3, 3.0, 0, 150),
     Use(GARDEN, "#8fb56e", "open", 0),
     Use(SQUARE, "#e4d7bd", "open", 0),
+    Use(SHOPS, "#6f4a45", "built", 1, 3.1, 0, 0),
     Use(STREET, "#c9c2b6", "street", 0),
 )
 BRIEF = [
@@ -28,6 +32,7 @@ BRIEF = [
     BriefLine("max coverage", 45),
     BriefLine("min open space", 25),
     BriefLine("max height", 26),
+    BriefLine("min window distance", 12),
     BriefLine("max street gradient", 8),
 ]
 
@@ -37,11 +42,26 @@ def _site(test: Range, *pushes: float) -> list[SitePush]:
     return [SitePush(test, use.name, push) for use, push in zip(USES, pushes) if push]
 
 
+_BLOCK: dict[str, Any] = {
+    "form": "block of flats", "min_width": 12, "max_width": 24, "min_depth": 11, "max_depth": 13,
+    "side": 2, "rear": 4, "longest_run": 90,
+}  # fmt: skip
+TYPES = (
+    BuildingType(
+        "flats over shops", (MIXED,), min_storeys=4, max_storeys=8, ground_floor_use=SHOPS, **_BLOCK
+    ),
+    BuildingType("court block", (FLATS,), front=1.5, min_storeys=3, max_storeys=6, **_BLOCK),
+    BuildingType(
+        "town house", (HOUSES,), "row house", min_width=5.5, max_width=7, min_depth=9, max_depth=11,
+        front=2, side=1.5, rear=6, min_storeys=2, max_storeys=3, longest_run=55, roof="pitched",
+    ),
+)  # fmt: skip
 CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 2.25))
 CONDITIONS = [
-    # The columns are mixed use, flats, town houses, garden and square.
+    # The columns are mixed use, flats, town houses, garden, square and shops, which are only ground floors.
     *_site(Range("distance to street", None, 18), 2, 2.6, 2.2, 0, 0),
     *_site(Range("distance to street", 18), -3, -3, -3, 2, 0),
+    *_site(Range("area", 0), 0, 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),
     *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, None, 22), 2.5, 0, -2, 0, 0),
@@ -61,7 +81,9 @@ RELATIONS = [
 STAGES = [
     ExampleStage("streets", "blocks", {"cut and fill": 1.5}),
     ExampleStage("uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1}),
+    ExampleStage("buildings", "buildings"),
     ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
+    ExampleStage("ground", "ground"),
 ]
 
 EXAMPLES = (
@@ -71,7 +93,7 @@ EXAMPLES = (
         SITE,
         USES,
         STAGES,
-        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLASSES],
+        [*BRIEF, *CONDITIONS, *ROSES, *RELATIONS, *CLASSES, *TYPES],
         FEATURES,
         FILES,
     ),
