@@ -1,4 +1,4 @@
-"""What the town round a site is like, seen from each cell."""
+"""What lies round each cell: the edge of the street, and the town's buildings."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
+from ..geometry.shapes import distances
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
 
@@ -25,7 +26,19 @@ def height_of_neighbours(plan: Plan) -> Floats:
     return np.divide(summed, total, out=np.full(len(points), np.nan), where=total > 0)
 
 
+def distance_to_pavement(plan: Plan) -> Floats:
+    """Unlike the distance to a centre line, it is the same behind an avenue and behind a lane."""
+    paved = [*plan.site.context.roads] if not len(plan.segments) else [plan.paving.outline]
+    return distances(plan.cells.centres, np.array(paved, dtype=object))
+
+
 MEASURES = (
+    Measure(
+        "distance to pavement",
+        "m",
+        "From the cell's centre to the edge of the nearest street or road, with its pavements.",
+        distance_to_pavement,
+    ),
     Measure(
         "height of neighbours",
         "m",

@@ -19,12 +19,12 @@ MIXED, FLATS, HOUSES = "mixed use", "flats", "town houses"
 GARDEN, SQUARE, SHOPS, STREET = "garden", "square", "shops", "street"
 BUILT = (MIXED, FLATS, HOUSES)
 USES = (
-    Use(MIXED, "#b5553f", "built", 6, 3.1, 0, 90),
-    Use(FLATS, "#e0a370", "built", 4, 3.0, 0, 90),
-    Use(HOUSES, "#f3e2bf", "built", 3, 3.0, 0, 150),
+    Use(MIXED, "#cc7f62", "built", 5, 3.1, 0, 90),
+    Use(FLATS, "#e8bf94", "built", 4, 3.0, 0, 90),
+    Use(HOUSES, "#f4e9d0", "built", 2, 3.0, 0, 150),
     Use(GARDEN, "#8fb56e", "open", 0),
     Use(SQUARE, "#e4d7bd", "open", 0),
-    Use(SHOPS, "#6f4a45", "built", 1, 3.1, 0, 0),
+    Use(SHOPS, "#8a5a50", "built", 1, 3.1, 0, 0),
     Use(STREET, "#c9c2b6", "street", 0),
 )
 BRIEF = [
@@ -32,7 +32,6 @@ BRIEF = [
     BriefLine("max coverage", 45),
     BriefLine("min open space", 25),
     BriefLine("max height", 26),
-    BriefLine("min window distance", 12),
     BriefLine("max street gradient", 8),
 ]
 
@@ -59,14 +58,14 @@ TYPES = (
 CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 2.25))
 CONDITIONS = [
     # The columns are mixed use, flats, town houses, garden, square and shops, which are only ground floors.
-    *_site(Range("distance to street", None, 18), 2, 2.6, 2.2, 0, 0),
-    *_site(Range("distance to street", 18), -3, -3, -3, 2, 0),
+    *_site(Range("distance to pavement", None, 17), 2, 2.6, 2.2, 0, 0),
+    *_site(Range("distance to pavement", 17), -3, -3, -3, 2, 0),
     *_site(Range("area", 0), 0, 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),
     *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, None, 22), 2.5, 0, -2, 0, 0),
     *_site(Range(TO_SQUARE, 22, 90), 0, 0.4, -0.4, 0, 0),
-    *_site(Range(TO_MAIN_STREET, None, 20), 1.4, 0, -1, 0, 0),
+    *_site(Range(TO_MAIN_STREET, None, 22), 1.4, 0, -1, 0, 0),
     *_site(Range("height of neighbours", None, 10), -2, -1, 1.5, 0, 0),
     *_site(Range("height of neighbours", 15), 0.3, 0.5, -1, 0, 0),
 ]
@@ -80,7 +79,7 @@ RELATIONS = [
 ]
 STAGES = [
     ExampleStage("streets", "blocks", {"cut and fill": 1.5}),
-    ExampleStage("uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1}),
+    ExampleStage("uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1, "strength": 0.5}),
     ExampleStage("buildings", "buildings"),
     ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
     ExampleStage("ground", "ground"),

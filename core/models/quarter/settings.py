@@ -15,7 +15,7 @@ class BlockSettings(ZonedStreetSettings):
     street_width: float = setting(10.0, "Of a new street.", unit="m", low=0.5, high=100)
     block_size: float = setting(
         80.0,
-        "Between the centre lines of two streets. Blocks are from two thirds to four thirds of it.",
+        "Between the centre lines of two streets. A block may be a third smaller or larger.",
         unit="m",
         low=20,
         high=1000,
