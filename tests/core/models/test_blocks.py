@@ -1,18 +1,16 @@
 """The stage that divides an urban plot into blocks."""
 
-from collections import defaultdict
-
 import numpy as np
 import pytest
 import shapely
 from helpers.grounds import site_of
+from helpers.quarters import sharpest_junction, tightest_bend
 from helpers.street_checks import check_streets, simulation_of
 from shapely import affinity
 
 from terracell.core.site.site import Feature, Site
 from terracell.core.site.terrain import Terrain
 from terracell.core.site.town import in_town
-from terracell.core.streets.lines import curvatures
 from terracell.meshes.cells.kinds import make_cells
 
 PLOTS = {
@@ -41,16 +39,6 @@ def divided(boundary, *features, seed=1, site=None, **settings):
 
 def new_lines(plan):
     return shapely.force_2d(plan.segments.lines[~plan.segments.existing])
-
-
-def sharpest_junction(plan):
-    arms = defaultdict(list)
-    for ends, line in zip(plan.segments.ends, plan.segments.lines):
-        points = shapely.get_coordinates(line) @ [1, 1j]
-        arms[ends[0]].append(np.angle(points[1] - points[0], deg=True))
-        arms[ends[1]].append(np.angle(points[-2] - points[-1], deg=True))
-    turns = [np.diff(sorted(at), append=min(at) + 360).min() for at in arms.values()]
-    return min(turns)
 
 
 def furthest_from_a_street(plan):
@@ -149,6 +137,4 @@ def test_a_street_bends_easily_to_meet_a_slanting_road_square():
     plan = divided(wedge, roads(wedge.buffer(5, join_style="mitre").exterior.coords)).plan
     check_streets(plan)
     assert sharpest_junction(plan) > 74
-    streets = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(new_lines(plan))))
-    points = [shapely.get_coordinates(shapely.segmentize(line, 4)) for line in streets]
-    assert 0.002 < max(np.abs(curvatures(line)).max() for line in points) < 1 / 12
+    assert 12 < tightest_bend(plan) < 500

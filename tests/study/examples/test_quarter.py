@@ -1,0 +1,94 @@
+"""The example `quarter`."""
+
+import numpy as np
+import pytest
+import shapely
+from helpers.marks import slow_among
+from helpers.quarters import PLOTS, measured, on_plot
+
+from terracell.core.models.fitness.rows import RosePush, SitePush
+from terracell.core.scheme.rules import Rules
+from terracell.study import Study, new_study
+
+QUICK = {"layouts": 4}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return Study(new_study("quarter", tmp_path_factory.mktemp("quarter")), QUICK)
+
+
+@pytest.fixture(scope="module")
+def result(study):
+    return study.run()
+
+
+def of_use(plan, name):
+    buildings = plan.massing.buildings
+    return buildings.footprints[buildings.use == plan.uses.index(name)]
+
+
+def assert_could_be_built(result):
+    found = measured(result)
+    assert found["far"] == pytest.approx(1.5, rel=0.01)
+    assert found["lines missed"] == found["cut off"] == 0
+    assert found["overlap"] < 0.1
+    assert found["sharpest junction"] > 70
+    assert found["tightest bend"] > 12
+    assert found["furthest from a building"] < 45
+    assert not result.warnings
+
+
+def test_it_meets_its_brief_in_its_town(result):
+    assert_could_be_built(result)
+    assert len(result.plan.site.context) > 100
+
+
+@pytest.mark.parametrize("name", slow_among(list(PLOTS), *list(PLOTS)[1:]))
+def test_it_meets_its_brief_on_a_bare_plot(name, tmp_path):
+    assert_could_be_built(Study(on_plot(tmp_path / "study", PLOTS[name])).run())
+
+
+def test_its_streets_continue_those_of_the_town(result):
+    segments = result.plan.segments
+    streets = shapely.multilinestrings(segments.lines[~segments.existing])
+    side_streets = shapely.points([(204, 110), (292, 110), (208, 328.6), (296, 335.2)])
+    assert (shapely.distance(side_streets, streets) < 0.5).all()
+
+
+def test_shops_stand_at_the_square_and_houses_toward_the_low_neighbours(result):
+    plan = result.plan
+    (square,) = plan.outlines["Square"]
+    mixed, flats, houses = (of_use(plan, name) for name in ("mixed use", "flats", "town houses"))
+    assert shapely.distance(mixed, square).mean() < 0.6 * shapely.distance(flats, square).mean()
+    assert shapely.distance(houses, square).min() > 20
+    context = plan.site.context
+    low = shapely.union_all(context.footprints[context.heights < 11])
+    assert np.median(shapely.distance(houses, low)) < 0.5 * np.median(shapely.distance(flats, low))
+
+
+def changed(study, change):
+    """The plan, with the rows of the rules changed."""
+    simulation = study.start()
+    simulation.update(rules=Rules(simulation.rules.uses, tuple(change(simulation.rules.rows))))
+    return simulation.solve().plan
+
+
+def test_without_its_condition_no_house_keeps_to_the_low_neighbours(study, result):
+    def without(rows):
+        return [r for r in rows if not (isinstance(r, SitePush) and "neigh" in r.test.condition)]
+
+    before, after = (of_use(plan, "town houses") for plan in (result.plan, changed(study, without)))
+    assert len(after) < len(before) / 2
+
+
+def test_a_rose_moves_the_houses_to_one_side_of_the_courts(study):
+    def houses(side):
+        def with_rose(rows):
+            others = [row for row in rows if not isinstance(row, RosePush)]
+            return [*others, RosePush("garden", "town houses", side, 4.0)]
+
+        return shapely.union_all(of_use(changed(study, with_rose), "town houses"))
+
+    north, south = houses("north"), houses("south")
+    assert (north ^ south).area > 0.4 * (north | south).area
