@@ -32,6 +32,7 @@ BRIEF = [
     BriefLine("max coverage", 45),
     BriefLine("min open space", 25),
     BriefLine("max height", 26),
+    BriefLine("min window distance", 12),
     BriefLine("max street gradient", 8),
 ]
 
@@ -57,7 +58,8 @@ TYPES = (
 )  # fmt: skip
 CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 2.25))
 CONDITIONS = [
-    # The columns are mixed use, flats, town houses, garden, square and shops, which are only ground floors.
+    # The columns are mixed use, flats, town houses, garden, square and shops.
+    # Shops are only ground floors, so no cell takes them.
     *_site(Range("distance to pavement", None, 17), 2, 2.6, 2.2, 0, 0),
     *_site(Range("distance to pavement", 17), -3, -3, -3, 2, 0),
     *_site(Range("area", 0), 0, 0, 0, 0, 0, NEVER),
@@ -79,7 +81,9 @@ RELATIONS = [
 ]
 STAGES = [
     ExampleStage("streets", "blocks", {"cut and fill": 1.5}),
-    ExampleStage("uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1, "strength": 0.5}),
+    ExampleStage(
+        "uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1, "strength": 0.5}
+    ),
     ExampleStage("buildings", "buildings"),
     ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
     ExampleStage("ground", "ground"),
