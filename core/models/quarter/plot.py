@@ -50,7 +50,10 @@ class UrbanPlot:
         if len(self.roads):
             rim = rim - shapely.buffer(shapely.multilinestrings(self.roads), ROAD_GAP)
         self._cramped = shapely.buffer(rim, _JUNCTION_ROOM * network.settings.street_width)
-        shapely.prepare(self._cramped)
+        # Streets are drawn out to the boundary, and cut back afterwards.
+        margin = outline - shapely.buffer(outline, -self.ground.standard.width, join_style="mitre")
+        self.land = shapely.union(self.ground.land, margin)
+        shapely.prepare([self._cramped, self.land])
         self.middle = complex(*shapely.get_coordinates(outline.centroid)[0])
         self.radius = float(np.sqrt(outline.area / np.pi))
         """Of a circle of its area."""
@@ -69,7 +72,7 @@ class UrbanPlot:
 
     def is_open(self, ways: Points) -> Mask:
         """Whether streets keep to open land. Each is a row of its start, its bend and its end."""
-        return shapely.covers(self.ground.land, as_lines(_inset(ways)))
+        return shapely.covers(self.land, as_lines(_inset(ways)))
 
     def is_gentle(self, way: Points) -> bool:
         """Whether one such street can keep the gradient."""

@@ -49,7 +49,7 @@ def choose_square(
     forecourts = _forecourts(plot, streets, np.sqrt(area), half)
     paved = shapely.buffer(streets_here, half, cap_style="flat")
     places = np.concatenate([blocks, shapely.difference(forecourts, paved)])
-    land = shapely.intersection(plot.outline, plot.ground.land)
+    land = shapely.intersection(plot.outline, plot.land)
     places = largest_parts(shapely.intersection(places, land))
     extra = _FORECOURT_COST * (np.arange(len(places)) >= len(blocks))
     large = shapely.area(places) > area / LARGEST_SQUARE

@@ -122,6 +122,8 @@ class Blocks(StreetStage[BlockSettings]):
     def finish(self) -> None:
         round_corners(self.network, sorted(self._bends()))
         super().finish()
+        # Blocks need no street within them. Land that does is reported below.
+        self.warnings = [text for text in self.warnings if REACHABLE not in text]
         plan, place = self.plan, shapely.from_wkt(self.square_wkt)
         if not place.is_empty:
             square = shapely.intersection(place, self.outline) - plan.paving.outline
