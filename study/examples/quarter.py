@@ -43,7 +43,7 @@ def _site(test: Range, *pushes: float) -> list[SitePush]:
 
 
 _BLOCK: dict[str, Any] = {
-    "form": "block of flats", "min_width": 12, "max_width": 24, "min_depth": 11, "max_depth": 13,
+    "form": "block of flats", "min_width": 12, "max_width": 24, "min_depth": 10, "max_depth": 13,
     "side": 2, "rear": 4, "longest_run": 90,
 }  # fmt: skip
 TYPES = (
@@ -60,7 +60,7 @@ CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("stree
 CONDITIONS = [
     # The columns are mixed use, flats, town houses, garden, square and shops.
     # Shops are only ground floors, so no cell takes them.
-    *_site(Range("distance to pavement", None, 17), 2, 2.6, 2.2, 0, 0),
+    *_site(Range("distance to pavement", None, 17), 2, 2.6, 2, 0.8, 0),
     *_site(Range("distance to pavement", 17), -3, -3, -3, 2, 0),
     *_site(Range("area", 0), 0, 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),

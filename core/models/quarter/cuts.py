@@ -22,7 +22,7 @@ _STARTS_A_BLOCK = 20
 """How many starting points are tried along a block's length of street."""
 _STATIONS = np.array([0.12, 0.3, 0.5, 0.7, 0.88])
 """The shares of a street's length at which the depth of the land beside it is read."""
-_THINNEST_BLOCK, _THINNEST_EDGE = 0.72, 0.8
+_THINNEST_BLOCK, _THINNEST_EDGE = 0.72, 0.96
 """Shares of the block size and of the edge depth, under which buildings have no room."""
 _GRAINS = 4
 """How many of a block's longest sides lend their direction to a new street."""

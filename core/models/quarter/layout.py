@@ -9,6 +9,7 @@ import shapely
 
 from ...arrays import Floats, Mask
 from ...geometry.shapes import Geometry
+from ...scheme.paving import HEAD_RADIUS, LONGEST_WITHOUT_HEAD
 from .cuts import SAME_JUNCTION, STUB, Cuts, Junctions, possible_cuts
 from .outlook import ROAD_GAP, Points, as_xy, direction
 from .plot import UrbanPlot, divide, overshooting
@@ -187,7 +188,10 @@ class Layout:
         back = np.linspace(0, max(length - clear, length / 2), _TRIED_ENDS)
         ends = shapely.points(as_xy(tip + back * (junction - tip) / length))
         roomy = shapely.distance(ends, self.plot.outline.boundary) >= clear
-        return float(back[roomy.argmax() if roomy.any() else -1])
+        short = float(back[roomy.argmax() if roomy.any() else -1])
+        # A turning head takes more land than a few more metres of street would serve.
+        over = length - short - (LONGEST_WITHOUT_HEAD - SAME_JUNCTION)
+        return short + over * (0 < over < 2 * HEAD_RADIUS)
 
 
 def drawn_layouts(

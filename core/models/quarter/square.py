@@ -14,7 +14,7 @@ from .settings import BlockSettings
 
 _LARGEST_SHARE = 0.07
 """The square takes no more than about this share of the plot."""
-_SIZE_COST, _SHAPE_COST, _OFF_CENTRE_COST, _FORECOURT_COST = 0.4, 1.5, 1.1, 0.8
+_SIZE_COST, _SHAPE_COST, _OFF_CENTRE_COST, _FORECOURT_COST = 0.6, 1.5, 1.1, 0.8
 """Of a square that is e times too large or small, of one with no breadth, of one at the plot's
 edge, and of one that is only part of a block."""
 _WASTE_COST = 2.0
