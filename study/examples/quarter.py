@@ -50,7 +50,7 @@ TYPES = (
     BuildingType(
         "flats over shops", (MIXED,), min_storeys=4, max_storeys=8, ground_floor_use=SHOPS, **_BLOCK
     ),
-    BuildingType("court block", (FLATS,), front=1.5, min_storeys=3, max_storeys=6, **_BLOCK),
+    BuildingType("court block", (FLATS,), front=1.5, min_storeys=3, max_storeys=7, **_BLOCK),
     BuildingType(
         "town house", (HOUSES,), "row house", min_width=5.5, max_width=7, min_depth=9, max_depth=11,
         front=2, side=1.5, rear=6, min_storeys=2, max_storeys=3, longest_run=55, roof="pitched",

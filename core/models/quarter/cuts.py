@@ -26,8 +26,8 @@ _THINNEST_BLOCK, _THINNEST_EDGE = 0.72, 0.96
 """Shares of the block size and of the edge depth, under which buildings have no room."""
 _GRAINS = 4
 """How many of a block's longest sides lend their direction to a new street."""
-_SQUARE_DEPTHS, _LONGEST_SQUARE = (0.85, 1.2), 1.35
-"""The depths that will do for the square, as shares of the ideal, and its length in blocks."""
+_SHALLOWEST_SQUARE, _LONGEST_SQUARE = 0.85, 1.35
+"""The least depth of the square, as a share of the ideal, and its greatest length in blocks."""
 _NARROWEST_SQUARE = 3.0
 """A square is at most about this many times as long as it is wide."""
 _SHARPEST_BEND, _LEG, _BEND_COST = 42.0, 26.0, 0.4
@@ -116,10 +116,13 @@ def possible_cuts(
     is_square = _leaves_square(beside, np.abs(end - start), settings, square_area)
     is_square &= (through & (bend == end))[:, None] & ~thin.any(axis=2)[:, ::-1]
     is_square[:, 1] &= ~is_square[:, 0]
-    misfit[is_square], thin[is_square] = 0.0, False
+    depth, width = beside.distance.mean(axis=2), settings.street_width
+    areas = (np.abs(end - start)[:, None] - width) * (depth - width)
+    misfit[is_square] = np.log(areas[is_square] / square_area)[:, None] ** 2 / 4
+    thin[is_square] = False
     wedge = np.minimum(beside.skew / _WIDEST_WEDGE, 1)
     cost += (_MISFIT_COST * misfit + _THIN_COST * thin + _WEDGE_COST * wedge).mean(axis=(1, 2))
-    aside = (is_square * beside.distance.mean(axis=2) / 2) @ np.array([1j, -1j])
+    aside = (is_square * depth / 2) @ np.array([1j, -1j])
     square = (start + end) / 2 + aside * direction(end - start)
     square[~is_square.any(axis=1)] = np.nan
     return Cuts(start, bend, end, through, cost, thin.sum(axis=(1, 2)) <= 1, square)
@@ -129,8 +132,7 @@ def _leaves_square(beside: Sighting, length: Floats, settings: BlockSettings, ar
     """Whether the land to the left of each street, and to its right, would do for the square."""
     width, length = settings.street_width, length[:, None]
     ideal = np.maximum(area / np.maximum(length - width, 1), length / _NARROWEST_SQUARE) + width
-    low, high = (share * ideal[:, :, None] for share in _SQUARE_DEPTHS)
-    fits = (beside.is_street & (beside.distance > low) & (beside.distance < high)).all(axis=2)
+    fits = (beside.is_street & (beside.distance > _SHALLOWEST_SQUARE * ideal[:, :, None])).all(2)
     fits &= length < _LONGEST_SQUARE * settings.block_size
     return fits & (
         (length - width) * (beside.distance.mean(axis=2) - width) < LARGEST_SQUARE * area

@@ -22,8 +22,9 @@ _CENTRE_SPREAD = 0.2
 """The centre is sought this share of the way from the plot's middle to its edge."""
 _CHANCE, _CHANCE_BY_DIRECTION = 0.04, 0.15
 """Added to the costs of single cuts, and of all that run one way, so that layouts differ."""
-_REACH = 0.55
-"""In blocks. Land further from a street is idle: it is more than the middle of a court."""
+_REACH, _EDGE_REACH = 0.55, 1.2
+"""In blocks, and in edge depths. Land further from a street is idle: it is more than the middle of
+a court, or than the end of a garden along the boundary."""
 _WORTH_SERVING = 6.0
 """A street that leaves thin land or a dead end must bring so many m² of idle land within reach,
 for each metre of its length."""
@@ -60,7 +61,9 @@ class Layout:
         """The start and end of each. A street starts on one that comes before it, or on a road."""
         self._outlook, self._junctions = plot.outlook, plot.junctions
         self._to_street = plot.to_roads
-        self._reach = max(_REACH * settings.block_size, STUB * settings.edge_depth)
+        self._far = max(_REACH * settings.block_size, STUB * settings.edge_depth)
+        at_edge = plot.to_blind_edge < settings.edge_depth
+        self._reach = np.where(at_edge, _EDGE_REACH * settings.edge_depth, self._far)
         self._square_area = wanted_area(plot, settings)
         self._square_at: complex | None = None
         self._loose: list[tuple[int, int]] = []
@@ -74,7 +77,8 @@ class Layout:
             oversize += 0.0 if pieces else self._oversize(block)
         dead_ends = self._trim()
         self.square, square_cost = choose_square(plot, self.streets, settings, self._square_at)
-        self.cost: float = square_cost + _IDLE_COST * self.idle_share + _OVERSIZE_COST * oversize
+        idle = (self._to_street > self._reach).sum() / max(len(self._reach), 1)
+        self.cost: float = square_cost + _IDLE_COST * idle + _OVERSIZE_COST * oversize
         if len(self.streets):
             lengths = np.abs(np.diff(self.streets)).ravel()
             gates = np.abs(np.unique(plot.junctions.points)[:, None] - self.streets.ravel())
@@ -83,8 +87,8 @@ class Layout:
 
     @property
     def idle_share(self) -> float:
-        """Of the plot's open land, that which is out of reach of a street."""
-        return float((self._to_street > self._reach).sum() / max(len(self._to_street), 1))
+        """Of the plot's open land, that which is far from any street."""
+        return float((self._to_street > self._far).sum() / max(len(self._to_street), 1))
 
     def _oversize(self, block: Geometry) -> float:
         """Its share of the plot, if it is too long to walk round. A row along the edge never is."""
@@ -125,10 +129,12 @@ class Layout:
         off_centre = np.abs(cuts.square - plot.middle) / plot.radius
         cost -= _SQUARE_GAIN * np.nan_to_num(1 - off_centre / _FURTHEST_SQUARE)
         worthwhile = cuts.roomy & cuts.through
-        idle = plot.samples[self._to_street > self._reach]
-        if len(idle) and not worthwhile.all():
-            along = _distances(cuts.start, cuts.end, shapely.get_coordinates(idle))
-            served = (along <= self._reach).sum(axis=1) * plot.outline.area / len(plot.samples)
+        idle = self._to_street > self._reach
+        if idle.any() and not worthwhile.all():
+            along = _distances(cuts.start, cuts.end, shapely.get_coordinates(plot.samples[idle]))
+            served = (
+                (along <= self._reach[idle]).sum(axis=1) * plot.outline.area / len(plot.samples)
+            )
             worthwhile |= served > _WORTH_SERVING * lengths * np.where(cuts.roomy, 1, 2)
         worthwhile &= ~(off_centre > _FURTHEST_SQUARE)
         worthwhile &= plot.has_room_for_junction(cuts.end) | ~cuts.through

@@ -49,6 +49,8 @@ class UrbanPlot:
         rim = self.outline.boundary
         if len(self.roads):
             rim = rim - shapely.buffer(shapely.multilinestrings(self.roads), ROAD_GAP)
+        self.to_blind_edge: Floats = np.nan_to_num(shapely.distance(self.samples, rim), nan=np.inf)
+        """From each sample to the boundary where it has no road."""
         self._cramped = shapely.buffer(rim, _JUNCTION_ROOM * network.settings.street_width)
         # Streets are drawn out to the boundary, and cut back afterwards.
         margin = outline - shapely.buffer(outline, -self.ground.standard.width, join_style="mitre")

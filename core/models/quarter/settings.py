@@ -22,8 +22,8 @@ class BlockSettings(ZonedStreetSettings):
     )
     edge_depth: float = setting(
         27.0,
-        "The least from a boundary with no road to the centre line of the street along it: room for "
-        "one row of buildings and their gardens.",
+        "The least from a boundary with no road to the centre line of the street along it: room "
+        "for one row of buildings and their gardens.",
         unit="m",
         low=5,
         high=500,
