@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers.schemes import BUILD, FLATS, GROW, HEIGHTS, ROW, STEER, TOWER, TYPES, all_over, assert_sound, roads, town
+
+from terracell.core.brief.lines import BriefLine
+from terracell.core.models.fitness.rows import SitePush
+from terracell.core.scheme.ranges import Range
+
+GRID = roads(*([(0, y), (260, y)] for y in (35, 105, 175)), [(130, 0), (130, 210)])
+RULES = (
+    all_over("houses", 1),
+    all_over("garden", 0.5),
+    SitePush(Range("distance to boundary", 40), "flats", 1.2),
+    SitePush(Range("distance to boundary", 80), "towers", 1.4),
+)
+
+
+def steered(*lines, types=TYPES, stages=(STEER, BUILD, HEIGHTS)):
+    return town(*RULES, *types, *lines, size=(260, 210), features=(GRID,), stages=stages).solve()
+
+
+def missed(result):
+    return [str(line) for line in result.brief if not line.met]
+
+
+@pytest.mark.parametrize("far", [0.2, 0.7, 1.2])
+def test_floor_area_and_shares_are_met_within_the_types_ranges(far):
+    result = steered(BriefLine("target far", far), BriefLine("target share", 25, ("houses",)))
+    buildings = result.plan.buildings
+    assert missed(result) == []
+    assert result.areas["far"] == pytest.approx(far, rel=0.01)
+    assert_sound(result.plan)
+    for kind in TYPES:
+        assert np.isin(buildings.storeys[buildings.type == kind.name], range(kind.min_storeys, kind.max_storeys + 1)).all()
+    uneven = [row for row in set(buildings.row) if np.ptp(buildings.storeys[buildings.row == row])]
+    assert len(uneven) <= len(set(buildings.use))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [BriefLine("target dwellings", 450)],
+        [BriefLine("target far", 0.8), BriefLine("max coverage", 18)],
+        [BriefLine("target far", 0.7), BriefLine("max height", 13)],
+        [BriefLine("target far", 0.9), BriefLine("min sun on facades", 5)],
+    ],
+    ids=lambda lines: str(lines[-1]),
+)
+def test_other_lines_are_met(lines):
+    result = steered(*lines)
+    assert missed(result) == []
+    assert result.areas["dwellings"] % 1 == 0
+
+
+def test_a_limit_of_height_counts_the_roof():
+    buildings = steered(BriefLine("max height", 12), BriefLine("target far", 0.6), types=(FLATS, ROW, TOWER)).plan.buildings
+    assert buildings.storeys[buildings.type == "row"].max() == 2
+    assert buildings.top.max() <= 12
+
+
+def test_a_brief_beyond_the_types_names_their_rows():
+    result = steered(BriefLine("target far", 3), types=(replace(FLATS, source="Types!A4"), ROW, TOWER))
+    assert missed(result)
+    assert any("cannot reach 'target far'" in text and "Types!A4" in text for text in result.warnings)
+    assert_sound(result.plan)
+
+
+def test_too_much_floor_at_the_least_storeys_removes_buildings_with_their_plots():
+    result = steered(BriefLine("target far", 0.3), stages=(GROW, BUILD, HEIGHTS))
+    plan, before = result.plan, result.stages[1].stage.plan
+    assert missed(result) == []
+    assert len(plan.plots) == len(plan.buildings) < len(before.buildings)
+    assert plan.land_areas().sum() == pytest.approx(before.land_areas().sum())
+    assert any("left out" in text for text in result.warnings)
+    assert_sound(plan)
