@@ -50,7 +50,9 @@ def own_cells(shapes: Shapes, metres_per_unit: float = 1.0) -> Tessellation:
     first, second = (side[order][(first < second)[order]] for side in (first, second))
     _refuse_overlaps(polygons, first, second, gap, metres_per_unit)
     length = _shared_lengths(polygons, first, second, gap)
-    return Tessellation(polygons, Contacts(first, second, np.where(length > 2 * gap, length, 0.0)))
+    cells = Tessellation(polygons, Contacts(first, second, np.where(length > 2 * gap, length, 0.0)))
+    cells.are_parcels = True
+    return cells
 
 
 def _refuse_overlaps(polygons: Shapes, first: Ints, second: Ints, gap: float, unit: float) -> None:

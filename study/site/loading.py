@@ -120,6 +120,8 @@ class SiteLoader:
             with audit.at(item.path):
                 terrain = self._terrain(item, boundary)
                 boundary, own = self._on_terrain(item, terrain, boundary, own, frame)
+        if own is not None:
+            own.are_parcels = not self._cells_are_faces
         if boundary is None:
             boundary = shapely.box(0, 0, settings.width, settings.depth)
         features = self._features(None if audit.faults else boundary)
@@ -187,6 +189,7 @@ class SiteLoader:
             parcels = parcels[shapely.contains(boundary, shapely.point_on_surface(parcels))]
             finding += f"; {len(parcels):,} lie within the boundary"
         self._findings["cells"] = item.described(finding, used)
+        self._cells_are_faces = any(not mesh.is_surface for layer in used for mesh in layer.meshes)
         if not len(parcels):
             raise no_overlap_error(item.source, self._inputs["boundary"].source)
         return parcels

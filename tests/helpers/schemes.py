@@ -27,9 +27,13 @@ USES = Uses(
         Use("street", kind="street"),
     ]
 )
-FLATS = BuildingType("block", ("flats",), "block of flats", 100, 15, 26, 11, 13, 0.5, 2, 6, 3, 6, 90)
+FLATS = BuildingType(
+    "block", ("flats",), "block of flats", 100, 15, 26, 11, 13, 0.5, 2, 6, 3, 6, 90
+)
 ROW = BuildingType("row", ("houses",), "row house", 70, 5, 7, 9, 11, 2, 1.5, 6, 2, 3, 45, "pitched")
-VILLA = BuildingType("villa", ("houses",), "detached", 30, 8, 11, 9, 11, 4, 3, 7, 1, 2, 0, "pitched")
+VILLA = BuildingType(
+    "villa", ("houses",), "detached", 30, 8, 11, 9, 11, 4, 3, 7, 1, 2, 0, "pitched"
+)
 TOWER = BuildingType(
     "tower", ("towers",), "tower", 100, 18, 20, 16, 16, 0.5, 2, 7, 7, 10, 90,
     ground_floor_use="shops", podium_storeys=2, podium_margin=5,
@@ -54,7 +58,9 @@ def ring_road(width, depth):
 
 
 def town(*rows, size=(80, 70), features=None, surface="flat", stages=(GROW, BUILD), kind="grid"):
-    site = site_of(surface, *size, 5.0, features=(ring_road(*size),) if features is None else features)
+    site = site_of(
+        surface, *size, 5.0, features=(ring_road(*size),) if features is None else features
+    )
     return Simulation(site, make_cells(site, kind, 10), Rules(USES, rows), stages)
 
 

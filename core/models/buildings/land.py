@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, Shapes, Vectors, as_points, as_vectors
+from ...arrays import Floats, Mask, Shapes, Vectors, as_points, as_vectors, runs
 from ...geometry.rays import crossings
 from ...geometry.shapes import Geometry, line_segments, parts, sides
 from ...scheme.footprints import kept_clear
@@ -40,18 +40,20 @@ class BuildingLand:
         shapely.prepare([self.whole, self.paved])
         never = [row for row in rules.of(SitePush) if row.push == NEVER]
         self._never = np.isinf(site_layer(plan, never))
-        self._barred: dict[bytes, Geometry] = {}
+        self._barred: dict[int, Geometry] = {}
 
     @cached_property
     def _centres(self) -> tuple[object, Floats, Floats]:
         from scipy.spatial import cKDTree
 
-        lengths = np.ceil(shapely.length(self.lines) / _SAMPLE).astype(int) + 1
-        line = np.arange(len(lengths)).repeat(lengths)
-        shares = np.concatenate([np.linspace(0, 1, count) for count in lengths])
-        spots = shapely.line_interpolate_point(self.lines[line], shares, normalized=True)
-        points = shapely.get_coordinates(spots, include_z=True)
-        return cKDTree(points[:, :2]), points, self.widths[line]
+        corners, line = shapely.get_coordinates(self.lines, include_z=True, return_index=True)
+        steps = (
+            np.diff(corners, axis=0, append=corners[-1:]) * (np.diff(line, append=-1) == 0)[:, None]
+        )
+        counts = np.maximum(np.ceil(np.hypot(*steps[:, :2].T) / _SAMPLE), 1).astype(np.int64)
+        of, place = runs(counts)
+        points = corners[of] + steps[of] * (place / counts[of])[:, None]
+        return cKDTree(points[:, :2]), points, self.widths[line[of]]
 
     def street_at(self, points: Vectors) -> tuple[Floats, Floats, Vectors]:
         """The level, the width and the nearest point of the centre line of the nearest street."""
@@ -110,13 +112,13 @@ class BuildingLand:
 
     def barred(self, use: int) -> Geometry:
         """All within the blocks that a use may not be built on."""
-        cells = self.barred_cells(use)
-        if (key := cells.tobytes()) not in self._barred:
+        if use not in self._barred:
+            cells = self.barred_cells(use)
             polygons = self.plan.cells.polygons[cells]
             near = shapely.buffer(self.kept, _OFF_PAVING, quad_segs=1)
-            self._barred[key] = shapely.union_all([*polygons, near])
-            shapely.prepare(self._barred[key])
-        return self._barred[key]
+            self._barred[use] = shapely.union_all([*polygons, near])
+            shapely.prepare(self._barred[use])
+        return self._barred[use]
 
     def barred_edges(self, use: int) -> tuple[Vectors, Vectors]:
         start, end, _ = line_segments(shapely.get_rings(parts(self.barred(use), 2)))

@@ -55,8 +55,7 @@ def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float
         others = tree.query(cores[index], "intersects")
         plots[others] = shapely.difference(plots[others], footprints[index])
         plots[index] = shapely.union(plots[index], footprints[index])
-    plots = largest_parts(plots)
-    return shapely.simplify(plots, 3 * _GRID)
+    return largest_parts(shapely.make_valid(shapely.simplify(plots, 3 * _GRID)))
 
 
 def _best(item: Ints, choice: Ints, worth: Floats, count: int) -> Ints:

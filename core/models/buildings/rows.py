@@ -28,6 +28,8 @@ _STRAIGHT_ROW = 3
 _LOOSE_ROW = 5
 """Free-standing buildings of one type that follow each other, and have one height."""
 _TRIES = 4
+_MOST_TURN = 0.6
+"""In radians. Beyond this, the gap between two rows is found by trying."""
 
 
 @dataclass
@@ -76,9 +78,10 @@ class Rows:
             follows = last is not None and 0 < loose < _LOOSE_ROW and last.design in designs
             if last and follows:
                 designs.sort(key=lambda design: design is not last.design)
+            street.tried = math.inf if designs else place
             made = next(filter(None, (street.begin(d, place, before) for d in designs)), None)
             if made is None:
-                place += _ADVANCE
+                place = max(place, street.tried) + _ADVANCE
                 continue
             outlines, before = made
             same = last is not None and last.design is outlines[0].design
@@ -102,6 +105,10 @@ class Street:
         self.points, self.inward = frontage.points[side.span], frontage.inward[side.span]
         self.level, self.places = frontage.level[side.span], np.arange(len(uses), dtype=float)
         self.wings = [end.outline.chain for end in (head, tail) if end]
+        self.tried = 0.0
+        """The first place at which a row was last tried."""
+        self._bent = False
+        """Whether the last row that was tried would have begun with a wedge."""
         self._open: dict[Design, tuple[Mask, Floats]] = {}
 
     def _line(self, design: Design) -> tuple[Mask, Floats]:
@@ -131,8 +138,14 @@ class Street:
             if joins and (made := self._row(design, start, before)):
                 return made
             after = float(np.interp(before.place, self.places, along)) + design.side + other.side
-            start = max(start, after)
-        return self._row(design, start, None) or self._row(design, start, None, straight=True)
+            # On a bend, two square ends come nearer at the front or at the back.
+            ahead = np.interp(after + kind.widths[0] / 2, along, self.inward)
+            turn = abs(np.angle(ahead / before.outline.last.inward))
+            start = max(start, after + min(turn, _MOST_TURN) * kind.max_depth / 2)
+        self.tried = min(self.tried, float(np.interp(start, along, self.places)))
+        self._bent = False
+        made = self._row(design, start, None)
+        return made or (self._row(design, start, None, straight=True) if self._bent else None)
 
     def _extent(self, design: Design, start: float) -> tuple[float, End | None]:
         """How far a row can go, and the wing of the corner block that it would meet there."""
@@ -190,8 +203,6 @@ class Street:
         self, design: Design, start: float, before: End | None, straight: bool = False
     ) -> tuple[list[Outline], End] | None:
         kind = design.kind
-        if straight and not kind.joins:
-            return None
         number, width, tail = self._widths(design, start, before, straight)
         if number < kind.fewest or width < kind.widths[0] - 1e-6:
             return None
@@ -243,11 +254,14 @@ class Street:
                 last.point if last else points[-1],
             )
             made = row(design, points, depth, first, last)
+            self._bent |= len(made) < kind.fewest
             joined: Collection[int] = [end.outline.chain for end in (before, tail) if end]
             if made:
                 wide = [item.polygon.area / depth > 0.98 * kind.widths[0] for item in made]
                 fits = self.rows.spacing.fitting(made, joined) & wide
                 made = made[: int(np.append(fits, False).argmin())]
+                if not made and not (before or tail):
+                    break
             if len(made) == len(places) - 1:
                 return made
             # A free end is square, so the last building may fit once it is the end.

@@ -2,7 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers.schemes import BUILD, FLATS, GROW, HEIGHTS, ROW, STEER, TOWER, TYPES, all_over, assert_sound, roads, town
+from helpers.schemes import (
+    BUILD,
+    FLATS,
+    GROW,
+    HEIGHTS,
+    ROW,
+    STEER,
+    TOWER,
+    TYPES,
+    all_over,
+    assert_sound,
+    roads,
+    town,
+)
 
 from terracell.core.brief.lines import BriefLine
 from terracell.core.models.fitness.rows import SitePush
@@ -33,7 +46,10 @@ def test_floor_area_and_shares_are_met_within_the_types_ranges(far):
     assert result.areas["far"] == pytest.approx(far, rel=0.01)
     assert_sound(result.plan)
     for kind in TYPES:
-        assert np.isin(buildings.storeys[buildings.type == kind.name], range(kind.min_storeys, kind.max_storeys + 1)).all()
+        assert np.isin(
+            buildings.storeys[buildings.type == kind.name],
+            range(kind.min_storeys, kind.max_storeys + 1),
+        ).all()
     uneven = [row for row in set(buildings.row) if np.ptp(buildings.storeys[buildings.row == row])]
     assert len(uneven) <= len(set(buildings.use))
 
@@ -44,7 +60,6 @@ def test_floor_area_and_shares_are_met_within_the_types_ranges(far):
         [BriefLine("target dwellings", 450)],
         [BriefLine("target far", 0.8), BriefLine("max coverage", 18)],
         [BriefLine("target far", 0.7), BriefLine("max height", 13)],
-        [BriefLine("target far", 0.9), BriefLine("min sun on facades", 5)],
     ],
     ids=lambda lines: str(lines[-1]),
 )
@@ -54,21 +69,37 @@ def test_other_lines_are_met(lines):
     assert result.areas["dwellings"] % 1 == 0
 
 
+def test_buildings_are_lowered_for_the_sun():
+    lines = BriefLine("target far", 1.1), BriefLine("min sun on facades", 4)
+    assert not steered(*lines, stages=(STEER, BUILD)).brief[1].met
+    result = steered(*lines)
+    assert result.brief[1].met
+    assert result.areas["far"] > 0.95
+
+
 def test_a_limit_of_height_counts_the_roof():
-    buildings = steered(BriefLine("max height", 12), BriefLine("target far", 0.6), types=(FLATS, ROW, TOWER)).plan.buildings
+    buildings = steered(
+        BriefLine("max height", 12), BriefLine("target far", 0.6), types=(FLATS, ROW, TOWER)
+    ).plan.buildings
     assert buildings.storeys[buildings.type == "row"].max() == 2
     assert buildings.top.max() <= 12
 
 
 def test_a_brief_beyond_the_types_names_their_rows():
-    result = steered(BriefLine("target far", 3), types=(replace(FLATS, source="Types!A4"), ROW, TOWER))
+    result = steered(
+        BriefLine("target far", 3), types=(replace(FLATS, source="Types!A4"), ROW, TOWER)
+    )
     assert missed(result)
-    assert any("cannot reach 'target far'" in text and "Types!A4" in text for text in result.warnings)
+    assert any(
+        "cannot reach 'target far'" in text and "Types!A4" in text for text in result.warnings
+    )
     assert_sound(result.plan)
 
 
 def test_too_much_floor_at_the_least_storeys_removes_buildings_with_their_plots():
-    result = steered(BriefLine("target far", 0.3), stages=(GROW, BUILD, HEIGHTS))
+    result = steered(
+        BriefLine("target far", 0.3), all_over("houses", 2), stages=(GROW, BUILD, HEIGHTS)
+    )
     plan, before = result.plan, result.stages[1].stage.plan
     assert missed(result) == []
     assert len(plan.plots) == len(plan.buildings) < len(before.buildings)

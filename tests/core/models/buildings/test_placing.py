@@ -38,14 +38,21 @@ def random_town(seed):
     boundary = shapely.MultiPoint(random.uniform(0, 240, (30, 2))).convex_hull
     tilt = random.uniform(-0.12, 0.12, 2)
     features = (roads(*lines, width=random.uniform(6, 12)), stream)
-    site = site_of(lambda x, y: tilt[0] * x + tilt[1] * y, 240, 240, 6.0, boundary=boundary, features=features)
+    site = site_of(
+        lambda x, y: tilt[0] * x + tilt[1] * y, 240, 240, 6.0, boundary=boundary, features=features
+    )
     rows = [all_over("houses"), SitePush(Range("elevation", 0), "flats", 5)]
-    rows += [SitePush(Range("distance to boundary", 75), "towers", 7), BriefLine("min window distance", 13)]
+    rows += [
+        SitePush(Range("distance to boundary", 75), "towers", 7),
+        BriefLine("min window distance", 13),
+    ]
     cells = make_cells(site, ("grid", "hex", "voronoi")[seed % 3], random.uniform(9, 16))
     return Simulation(site, cells, Rules(USES, (*rows, *TYPES)), (GROW, BUILD), seed)
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 24))])
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 24))]
+)
 def test_no_building_is_bad_on_a_random_site(seed):
     result = random_town(seed).solve()
     plan, ground = result.plan, result.plan.open_ground
@@ -70,7 +77,9 @@ def test_blocks_of_flats_turn_the_corners_and_close_round_a_court():
 def test_a_long_side_is_broken_at_the_longest_run():
     plan = town(all_over("flats"), replace(FLATS, longest_run=60), size=(170, 56)).solve().plan
     shapes = plan.buildings.footprints
-    lengths = [np.ptp(shapely.get_coordinates(shapes[group])[:, 0]) for group in joined_groups(shapes)]
+    lengths = [
+        np.ptp(shapely.get_coordinates(shapes[group])[:, 0]) for group in joined_groups(shapes)
+    ]
     assert 40 < max(lengths) <= 60.5
     assert shapely.area(shapes).sum() > 0.9 * 13 * 2 * (170 + 56 - 28)
 
@@ -82,7 +91,10 @@ def test_row_houses_are_true_rectangles_in_rows_of_their_type():
     assert shapely.area(shapes) == pytest.approx((east - west) * (north - south))
     assert 5 <= (east - west).min() <= (east - west).max() <= 7 + 1e-9
     assert np.minimum(abs(south - 35), abs(north - 35)) == pytest.approx(5 + 2, abs=0.1)
-    assert all(2 <= len(group) and np.ptp(shapely.bounds(shapes[group])[:, ::2]) <= 45.01 for group in joined_groups(shapes))
+    assert all(
+        2 <= len(group) and np.ptp(shapely.bounds(shapes[group])[:, ::2]) <= 45.01
+        for group in joined_groups(shapes)
+    )
     assert parts.roof_rise == pytest.approx(5.5 * np.tan(np.radians(35)))
     assert (parts.dwellings == 1).all()
 
@@ -106,27 +118,49 @@ def test_a_tower_stands_on_its_podium_over_shops():
 
 
 def test_rows_step_with_the_street_and_have_lower_floors_only_downhill():
-    plan = town(all_over("houses"), ROW, surface=lambda x, y: 0.09 * x + 0.25 * y, **STREET).solve().plan
+    plan = (
+        town(all_over("houses"), ROW, surface=lambda x, y: 0.09 * x + 0.25 * y, **STREET)
+        .solve()
+        .plan
+    )
     buildings = plan.buildings
     x, y = shapely.get_coordinates(shapely.centroid(buildings.footprints)).T
     assert np.abs(buildings.entrance - 0.09 * (x - 80)).max() < 0.7
     assert ((buildings.level == -1) == (y < 35)).all()
-    assert buildings.floor_areas == pytest.approx(shapely.area(buildings.footprints) * (2 + (y < 35)))
+    assert buildings.floor_areas == pytest.approx(
+        shapely.area(buildings.footprints) * (2 + (y < 35))
+    )
 
 
 def test_a_distance_by_height_sets_tall_buildings_back():
-    shapes = town(all_over("flats"), replace(FLATS, distance_by_height=0.8), **STREET).solve().plan.buildings.footprints
-    assert shapely.distance(shapes, shapely.LineString([(0, 35), (160, 35)])).min() == pytest.approx(0.8 * 12, abs=0.1)
+    shapes = (
+        town(all_over("flats"), replace(FLATS, distance_by_height=0.8), **STREET)
+        .solve()
+        .plan.buildings.footprints
+    )
+    assert shapely.distance(
+        shapes, shapely.LineString([(0, 35), (160, 35)])
+    ).min() == pytest.approx(0.8 * 12, abs=0.1)
 
 
 def test_never_and_pins_hold_for_buildings_also_after_the_run_has_ended():
     rim = Range("distance to boundary", None, 10)
-    simulation = town(all_over("houses"), SitePush(rim, "houses", NEVER), *TYPES, stages=(GROW, BUILD, HEIGHTS), **STREET)
+    simulation = town(
+        all_over("houses"),
+        SitePush(rim, "houses", NEVER),
+        *TYPES,
+        stages=(GROW, BUILD, HEIGHTS),
+        **STREET,
+    )
     plan = simulation.solve().plan
     cells, green, flats = plan.cells.polygons, [4 * 16 + 5, 4 * 16 + 6], 2 * 16 + 11
 
     def built_on(some):
-        return shapely.union_all(plan.buildings.footprints).intersection(shapely.union_all(cells[some])).area
+        return (
+            shapely.union_all(plan.buildings.footprints)
+            .intersection(shapely.union_all(cells[some]))
+            .area
+        )
 
     assert built_on(rim.holds(plan)) == 0 < built_on(green)
     simulation.pin(green[0], "garden")
@@ -135,7 +169,10 @@ def test_never_and_pins_hold_for_buildings_also_after_the_run_has_ended():
     plan = simulation.solve().plan
     assert_sound(plan)
     assert built_on(green) == 0
-    assert plan.buildings.footprints[plan.buildings.type == "block"][0].intersection(cells[flats]).area > 20
+    assert (
+        plan.buildings.footprints[plan.buildings.type == "block"][0].intersection(cells[flats]).area
+        > 20
+    )
 
 
 def test_a_pinned_cell_far_from_any_street_gets_its_building():
@@ -155,7 +192,9 @@ def test_edits_new_cells_and_saving_keep_the_buildings_true(tmp_path):
     assert shapely.equals_exact(simulation.plan.buildings.footprints, before.footprints, 0).all()
     assert simulation.plan.land_areas()[4] > 0
 
-    simulation.update(rules=Rules(Uses([replace(use, storey_height=4) for use in USES][::-1]), rows))
+    simulation.update(
+        rules=Rules(Uses([replace(use, storey_height=4) for use in USES][::-1]), rows)
+    )
     plan = simulation.solve().plan
     assert {plan.uses.names[use] for use in plan.buildings.use} == {"houses"}
     assert plan.massing.storey_heights == pytest.approx(4)
@@ -181,7 +220,11 @@ def test_parcels_are_the_plots_and_rows_share_walls_on_their_lines():
     parcels = [shapely.box(a, 0, b, 30) for a, b in zip(edges, edges[1:])]
     site = site_of("flat", edges[-1], 30, features=(roads([(-20, -5), (90, -5)]),))
     cells = analyse(site, own_cells(parcels))
-    plan = Simulation(site, cells, Rules(USES, (all_over("houses"), ROW, VILLA)), (GROW, BUILD)).solve().plan
+    plan = (
+        Simulation(site, cells, Rules(USES, (all_over("houses"), ROW, VILLA)), (GROW, BUILD))
+        .solve()
+        .plan
+    )
     assert_sound(plan)
     assert shapely.equals(plan.plots.outlines, cells.polygons).all()
     assert plan.buildings.type.tolist() == ["row"] * 5 + ["villa"] * 2
@@ -217,7 +260,12 @@ def test_a_use_with_no_type_is_one_solid_a_cell_and_the_types_keep_clear_of_it()
     plan = simulation.solve().plan
     solid = plan.buildings.type == "cell"
     assert plan.buildings.footprints[solid][0].area == pytest.approx(100)
-    assert shapely.distance(plan.buildings.footprints[solid][0], plan.buildings.footprints[~solid]).min() > 2.9
+    assert (
+        shapely.distance(
+            plan.buildings.footprints[solid][0], plan.buildings.footprints[~solid]
+        ).min()
+        > 2.9
+    )
 
 
 def test_a_type_that_cannot_fit_is_named_and_builds_nothing():
