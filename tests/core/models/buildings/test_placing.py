@@ -5,8 +5,23 @@ import pytest
 import shapely
 from helpers.grounds import site_of
 from helpers.schemes import (
-    BUILD, FLATS, GROW, HEIGHTS, ROW, TOWER, TYPES, USES, VILLA, all_over, assert_sound, gaps,
-    joined_groups, of_the_nearest_cell, overlap, roads, town,
+    BUILD,
+    FLATS,
+    GROW,
+    HEIGHTS,
+    ROW,
+    TOWER,
+    TYPES,
+    USES,
+    VILLA,
+    all_over,
+    assert_sound,
+    gaps,
+    joined_groups,
+    of_the_nearest_cell,
+    overlap,
+    roads,
+    town,
 )  # fmt: skip
 
 from terracell.core import InputError, Simulation
@@ -92,7 +107,7 @@ def test_row_houses_are_true_rectangles_in_rows_of_their_type():
     assert 5 <= (east - west).min() <= (east - west).max() <= 7 + 1e-9
     assert np.minimum(abs(south - 35), abs(north - 35)) == pytest.approx(5 + 2, abs=0.1)
     assert all(
-        2 <= len(group) and np.ptp(shapely.bounds(shapes[group])[:, ::2]) <= 45.01
+        len(group) >= 2 and np.ptp(shapely.bounds(shapes[group])[:, ::2]) <= 45.01
         for group in joined_groups(shapes)
     )
     assert parts.roof_rise == pytest.approx(5.5 * np.tan(np.radians(35)))
