@@ -7,20 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...arrays import Floats
+from ...arrays import Floats, Shapes
 from ...brief.lines import BriefLine
 from ...brief.survey import Survey
 from ...geometry.facets import plan_areas
+from ...geometry.shapes import distances
 from ...measures.sampling import Spots
 from ...scheme.finished_ground import PLATFORM_LIFT, Grading, raised
 from ...scheme.grading.works import Platforms, surface
 from ...scheme.plan import Plan
 
-_ON_STREET = 15.0
-"""A building further than this from the paving, in metres, is not entered from a street."""
-_STEP_SHARE = 0.9
-"""Of the entrance step that is used, for a street also rises along the front of a building."""
-_BANK_WIDTH = 0.7
+_ON_STREET = 20.0
+"""A building further than this from a centre line, in metres, is not entered from a street."""
+_FRONT_DEPTH, _ALONG_FRONT = 2.0, 10.0
+"""In metres. The front is what lies so little behind the nearest wall, tried at this spacing."""
+_STEP_SHARE = 0.95
+"""Of the entrance step that is used, so that levels keep it when they are rounded."""
+_WITH_BANKS = 1.5
+"""About how much earth a street moves with its banks, for each m³ under it."""
+_BANK_WIDTH = 1.5
 """The mean width of ground round a platform that moves with it, in metres: a first guess."""
 _SHADOW = 6.0
 """The length of a shadow in heights, under a sun at about 10°."""
@@ -28,12 +33,15 @@ _HALVINGS = 30
 
 
 class Lifts:
-    """A value for each building; or for each cell, where the buildings are those of cells."""
+    """A value for each group that moves as one: the solids of a cell, or a row with one floor."""
 
     def __init__(self, plan: Plan, entrance_step: float, brief: Sequence[BriefLine]) -> None:
         self.plan, buildings = plan, plan.massing.buildings
-        self.row = buildings.cell if plan.buildings is None else np.arange(len(buildings))
-        """Of each building. All the solids of one cell move together."""
+        self.row = buildings.cell
+        """The group of each building."""
+        if plan.buildings is not None:
+            level = buildings.in_rows().row + 1j * buildings.entrance
+            self.row = np.unique(level, return_inverse=True)[1]
         count = len(plan.cells) if plan.buildings is None else len(buildings)
         self.best, self.areas, self.low, self.high = np.zeros((4, count))
         platforms = Platforms.of(buildings)
@@ -46,11 +54,13 @@ class Lifts:
         self.best = buried / np.bincount(row[owner], areas, count).clip(1e-9)
         """The lift at which a platform's own cut and fill are equal, and so are least."""
 
-        entered = np.unique(platforms.building)
-        below, above = self._room(
-            buildings.footprints[entered], buildings.entrance[entered], entrance_step
-        )
-        self.low[self.row[entered]], self.high[self.row[entered]] = below, above
+        entered, step = np.unique(platforms.building), _STEP_SHARE * entrance_step
+        lowest, highest = self._street_levels(buildings.footprints[entered])
+        entrances, row = buildings.entrance[entered], self.row[entered]
+        self.low[row], self.high[row] = -2 * step, 2 * step
+        # An entrance that is already beyond the step gets no worse.
+        np.maximum.at(self.low, row, (np.nan_to_num(highest - entrances) - step).clip(max=0))
+        np.minimum.at(self.high, row, (np.nan_to_num(lowest - entrances) + step).clip(0))
         self._keep_to(brief)
 
     def _keep_to(self, brief: Sequence[BriefLine]) -> None:
@@ -59,7 +69,7 @@ class Lifts:
         for line in brief:
             if line.quantity == "height":
                 spare = np.where(survey.counted(line), line.value - survey.each("height"), np.inf)
-                self.high[row] = np.minimum(self.high[row], spare.clip(0))
+                np.minimum.at(self.high, row, spare.clip(0))
             elif line.quantity == "sun lost by neighbours":
                 tree, reach = shapely.STRtree(self.plan.site.context.footprints), _SHADOW
                 reach = reach * (buildings.top - buildings.entrance)
@@ -67,23 +77,21 @@ class Lifts:
             elif line.quantity == "sun on facades":
                 self.low[:] = self.high[:] = 0
 
-    def _room(
-        self, footprints: np.ndarray, entrances: Floats, step: float
-    ) -> tuple[Floats, Floats]:
-        """The lowest and highest lift. An entrance already beyond the step gets no worse."""
-        paving, lowest, highest = self.plan.paving, entrances, entrances
-        if len(self.plan.segments):
-            streets = shapely.STRtree(self.plan.segments.lines)
-            levels = []
-            for shapes in (shapely.centroid(footprints), footprints):
-                lines = streets.geometries[streets.nearest(shapes)]
-                ways = shapely.shortest_line(lines, shapes)
-                levels.append(paving.level(shapely.get_coordinates(ways)[::2]))
-            near = shapely.length(ways) < _ON_STREET + self.plan.segments.widths.max() / 2
-            lowest = np.where(near, np.minimum(*levels), entrances)
-            highest = np.where(near, np.maximum(*levels), entrances)
-        step *= _STEP_SHARE
-        return (highest - step - entrances).clip(max=0), (lowest + step - entrances).clip(0)
+    def _street_levels(self, footprints: Shapes) -> tuple[Floats, Floats]:
+        """The lowest and highest along the front of each; NaN for one that is on no street."""
+        segments = self.plan.segments
+        lowest, highest = np.full((2, len(footprints)), np.nan)
+        if len(segments):
+            walls = shapely.segmentize(footprints, _ALONG_FRONT)
+            points, owner = shapely.get_coordinates(walls, return_index=True)
+            apart = distances(points, shapely.multilinestrings(segments.lines))
+            nearest = np.full(len(footprints), _ON_STREET)
+            np.minimum.at(nearest, owner, apart)
+            front = apart <= nearest[owner] + _FRONT_DEPTH
+            levels = self.plan.paving.level(points[front])
+            np.fmin.at(lowest, owner[front], levels)
+            np.fmax.at(highest, owner[front], levels)
+        return lowest, highest
 
     def at(self, offset: float) -> Floats:
         """With each platform as near as may be to ``offset`` m above its level of least earth."""
@@ -103,19 +111,20 @@ class Lifts:
 
     @property
     def surplus(self) -> float:
-        """About how many m³ more the new streets cut than they fill, without their banks."""
+        """About how many m³ more the new streets cut than they fill."""
         paving, terrain = self.plan.paving, self.plan.site.terrain
         if self.plan.segments.existing.all():
             return 0.0
         corners = surface(paving.carriageways, paving.pavements).corners
         middles = corners.mean(axis=1)
-        return float(plan_areas(corners) @ (terrain.height(middles) - middles[:, 2]))
+        return _WITH_BANKS * float(plan_areas(corners) @ (terrain.height(middles) - middles[:, 2]))
 
     def applied(self, offset: float, grading: Grading) -> Plan:
         """A copy of the plan with its buildings moved, and its ground to be made in this way."""
         plan, lifts = self.plan.copy(), self.at(offset)
         plan.grading = grading
         if plan.buildings is not None:
+            lifts = lifts[self.row]
             cells, plan.buildings = plan.buildings.cell, raised(plan.buildings, lifts)
             count = np.bincount(cells, minlength=len(plan.cells))
             lifts = np.bincount(cells, lifts, len(count)) / count.clip(1)

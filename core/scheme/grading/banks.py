@@ -12,7 +12,7 @@ from .works import FREE, KEPT, PATH, PLATFORM, STREET
 
 _AT_TOE = 0.03
 """Free ground within this of the old, in metres, is left as it was."""
-_WIDEST_SHARE = 0.9
+WIDEST_SHARE = 0.9
 """A point beyond this share of the widest bank is at its toe, which is nearer on a bend."""
 
 
@@ -61,7 +61,7 @@ def free_levels(
     used = np.bincount(faces.ravel(), minlength=len(points)) > 0
     designed = used & (meets != FREE) & (meets != KEPT)
     away = cKDTree(points[designed]).query(points)[0]
-    given = used & ~designed & ((meets == KEPT) | (away >= _WIDEST_SHARE * grading.widest_bank))
+    given = used & ~designed & ((meets == KEPT) | (away >= WIDEST_SHARE * grading.widest_bank))
     levels = old.copy()
     low, high = slopes.lowest(levels, given), slopes.highest(levels, given)
     for kind in (STREET, PATH, PLATFORM):

@@ -8,6 +8,7 @@ import shapely
 from ...arrays import Floats, Ints, Mask, Vectors, as_points, as_vectors, runs
 from ...site.site import Site
 from ..finished_ground import Grading
+from .banks import WIDEST_SHARE
 from .outline import LONGEST_SIDE, BreakLines
 from .works import Works
 
@@ -15,7 +16,7 @@ _LEAST_STEP = 0.02
 """An edge that is nearer than this to the old ground, in metres, needs no bank."""
 _NARROWEST_BANK, _CLEAR_OF_LINES, _ROOM_AT_TOE = 0.3, 0.15, 1.0
 """In metres. Points that are nearer to a break line would only make slivers."""
-_BANK_SAMPLES = 8
+_BANK_SAMPLES, _NEAR_FEET = 8, 12
 _SHARP_CORNER = np.radians(40)
 """A bank goes round a sharper corner as a fan."""
 _FINEST_POSTS, _MOST_POSTS, _MOST_TRIED = 2.0, 8000, 150_000
@@ -48,8 +49,13 @@ def inner_points(
     toes = as_points(feet + outward * widths)[has_toe]
     posts = _posts(site)
     if len(feet):
-        # A post in a bank would dent it.
-        distance, foot = cKDTree(as_points(feet)).query(posts)
+        # A post in a bank would dent it, and so would the toe of another bank.
+        tree = cKDTree(as_points(feet))
+        distance, foot = tree.query(toes, list(range(1, min(_NEAR_FEET, len(feet)) + 1)))
+        step = np.abs(foot_levels[foot] - site.terrain.height(toes)[:, None])
+        covered = step > grading.bank_slope * distance + _CLEAR_OF_LINES
+        toes = toes[~(covered & (distance < WIDEST_SHARE * grading.widest_bank)).any(axis=1)]
+        distance, foot = tree.query(posts)
         posts = posts[distance > np.hypot(widths[foot] + 1, LONGEST_SIDE / 2)]
     posts = posts[~shapely.contains_xy(works.paving.new_outline, *posts.T)]
     points = np.concatenate([toes, _twists(works), posts])

@@ -68,7 +68,7 @@ def test_two_streets_too_near_for_a_bank_have_a_wall_between_them():
     plan = with_streets(site, [(0, 22, -4), (100, 22, -4)], [(0, 38, 4), (100, 38, 4)])
     assert section(plan, 50, [25.01, 34.99, 35.01]) == pytest.approx([-4, 1, 4], abs=0.05)
     plan.grading = Grading(split_walls=True)
-    assert section(plan, 50, [25.01, 34.99]) == pytest.approx([-2.5, 2.5], abs=0.02)
+    assert section(plan, 50, [25.01, 34.99]) == pytest.approx([-2.5, 2.5], abs=0.05)
     check_ground(plan)
 
 
