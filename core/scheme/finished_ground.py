@@ -28,6 +28,8 @@ class Grading:
     """In metres. A wall takes the height that is left."""
     split_walls: bool = False
     """Whether a step between two streets is shared by a wall at each, so that both are lower."""
+    garden_lift: float = 0.0
+    """How deep earth is spread over the gardens, in metres; negative if it is taken from them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from .massing import Massing
 from .open_ground import OpenGround
 from .paths import NO_PATHS, path_surfaces
 from .paving import Paving
-from .plots import Plots
+from .plots import NO_PLOT, Plots
 from .segments import Segments, street_state
 from .shares import CellShares
 from .uses import OFF, Uses
@@ -153,10 +153,20 @@ class Plan:
 
         def make() -> FinishedGround:
             paths = path_surfaces(self.paths, self.paving.level)
-            works = Works(self.site, self.segments, self.paving, paths, Platforms.of(buildings))
+            works = Works(
+                self.site, self.segments, self.paving, paths, Platforms.of(buildings), self.gardens
+            )
             return graded(works, grading)
 
-        return self._once("finished ground", (self.paving, self.paths, buildings, grading), make)
+        return self._once(
+            "finished ground", (self.paving, self.paths, buildings, self.open_ground, grading), make
+        )
+
+    @property
+    def gardens(self) -> Shapes:
+        """The open ground that lies on plots."""
+        ground = self.open_ground
+        return np.empty(0, object) if ground is None else ground.outlines[ground.plot != NO_PLOT]
 
     def take_ground(self, other: Plan) -> None:
         """Take the levels of a copy of this plan, and all that has been made from them."""

@@ -29,6 +29,10 @@ _BANK_WIDTH = 1.5
 """The mean width of ground round a platform that moves with it, in metres: a first guess."""
 _SHADOW = 6.0
 """The length of a shadow in heights, under a sun at about 10°."""
+_THINNEST_SPREAD, _DEEPEST_SPREAD = 0.05, 0.5
+"""Of earth on the gardens, in metres."""
+_OFF_BANKS = 0.5
+"""About what share of the gardens is free to take it."""
 _HALVINGS = 30
 
 
@@ -118,6 +122,13 @@ class Lifts:
         corners = surface(paving.carriageways, paving.pavements).corners
         middles = corners.mean(axis=1)
         return _WITH_BANKS * float(plan_areas(corners) @ (terrain.height(middles) - middles[:, 2]))
+
+    def on_gardens(self, earth: float) -> tuple[float, float]:
+        """How deep some earth lies on the gardens, and about how many m³ of it they can take."""
+        area = _OFF_BANKS * float(shapely.area(self.plan.gardens).sum())
+        depth = float(np.clip(earth / area, -_DEEPEST_SPREAD, _DEEPEST_SPREAD)) if area else 0.0
+        depth *= abs(depth) >= _THINNEST_SPREAD
+        return depth, depth * area
 
     def applied(self, offset: float, grading: Grading) -> Plan:
         """A copy of the plan with its buildings moved, and its ground to be made in this way."""

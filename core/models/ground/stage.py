@@ -18,7 +18,9 @@ from .lifts import Lifts
 
 _BALANCED = 0.05
 """Cut and fill are near balance when they differ by less than this share of their sum."""
-_BALANCE_TRIES = 3
+_BALANCE_TRIES = 4
+_LEAST_EARTH = 1.0
+"""In m³. A design that would hold less than this more than the last is not tried."""
 _WIDER_BANKS, _NARROWER_BANKS = (1, 2, 4), (1, 0.5, 0.25, 0)
 """Times the setting: the widths that are tried for lower walls, and for less earth."""
 
@@ -44,7 +46,9 @@ class GroundSettings:
         low=0,
         high=5,
     )
-    balance: bool = setting(True, "Whether platforms are set so that cut and fill come out equal.")
+    balance: bool = setting(
+        True, "Whether platforms and gardens are set so that cut and fill come out equal."
+    )
 
 
 class GroundWorks(Stage[GroundSettings]):
@@ -88,7 +92,11 @@ class GroundWorks(Stage[GroundSettings]):
         wall, earth = self._excesses(first)
         if wall:
             for times in _WIDER_BANKS:
-                wider = replace(grading, widest_bank=times * grading.widest_bank, split_walls=True)
+                wider = replace(
+                    first.grading or grading,
+                    widest_bank=times * grading.widest_bank,
+                    split_walls=True,
+                )
                 yield lifts.applied(offset, wider)
         if earth:
             for times in _NARROWER_BANKS:
@@ -96,17 +104,21 @@ class GroundWorks(Stage[GroundSettings]):
 
     def _balanced(self, lifts: Lifts, grading: Grading) -> tuple[Plan, float]:
         """A design, and how far its platforms are set above their levels of least earth."""
-        offset = lifts.offset_for(lifts.surplus) if self.settings.balance else 0.0
-        design = lifts.applied(offset, grading)
-        for _ in range(_BALANCE_TRIES * self.settings.balance):
+        if not self.settings.balance:
+            return lifts.applied(0.0, grading), 0.0
+        wanted, tried = lifts.surplus, np.inf
+        for _ in range(_BALANCE_TRIES):
+            offset = lifts.offset_for(wanted)
+            spread, held = lifts.on_gardens(wanted - lifts.fill(offset))
+            held += lifts.fill(offset)
+            if abs(held - tried) < _LEAST_EARTH:
+                break
+            design = lifts.applied(offset, replace(grading, garden_lift=spread))
             works = earthworks(design)
             cut, fill = works.cut.sum(), works.fill.sum()
             if abs(cut - fill) <= _BALANCED * (cut + fill):
                 break
-            further = lifts.offset_for(lifts.fill(offset) + cut - fill)
-            if np.allclose(lifts.at(further), lifts.at(offset), atol=0.01):
-                break
-            offset, design = further, lifts.applied(further, grading)
+            wanted, tried = held + cut - fill, held
         return design, offset
 
     def _excesses(self, design: Plan) -> tuple[float, float]:

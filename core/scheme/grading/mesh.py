@@ -51,7 +51,12 @@ def graded(works: Works, grading: Grading) -> FinishedGround:
     free = regions.kind[of_region] == FREE
     if len(banked):
         ground = faces[regions.kind[region] == FREE]
-        levels[free] = free_levels(points, old, ground, meets, aim, grading)[point[free]]
+        aimed = old.copy()
+        if grading.garden_lift:
+            between = np.flatnonzero(meets == FREE)
+            tree = shapely.STRtree(shapely.points(points[between]))
+            aimed[between[tree.query(works.gardens, "intersects")[1]]] += grading.garden_lift
+        levels[free] = free_levels(points, aimed, ground, meets, aim, grading)[point[free]]
 
     once = lines.once
     other = np.where(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Ints, Mask, Vectors, as_points, as_vectors, runs
+from ...arrays import Floats, Ints, Mask, Shapes, Vectors, as_points, as_vectors, runs
 from ...site.site import Site
 from ..finished_ground import Grading
 from .banks import WIDEST_SHARE
@@ -25,6 +25,8 @@ from which they are chosen."""
 _TOLERANCE = 0.05
 """A post is left out if the coarser ones round it give its level to within this, in metres."""
 _COARSENINGS = 3
+_GARDEN_RIM = 1.5
+"""In metres, to each side of the edge of a garden."""
 _TWIST_REACH = 2.5
 """In metres: about half the width of a street."""
 
@@ -48,6 +50,8 @@ def inner_points(
     )
     toes = as_points(feet + outward * widths)[has_toe]
     posts = _posts(site)
+    if grading.garden_lift:
+        posts = np.concatenate([posts, _round_gardens(works.gardens)])
     if len(feet):
         # A post in a bank would dent it, and so would the toe of another bank.
         tree = cKDTree(as_points(feet))
@@ -74,6 +78,14 @@ def _twists(works: Works) -> Floats:
     levels = paving.level(as_points(round_it.ravel())).reshape(-1, 2, 3)
     bulge = np.abs(levels.mean(axis=1) - vertices[:, 2:]).max(axis=1)
     return vertices[bulge > _LEAST_STEP, :2]
+
+
+def _round_gardens(gardens: Shapes) -> Floats:
+    """Points just inside and just outside them, between which the earth that is spread runs out."""
+    whole = shapely.simplify(shapely.union_all(gardens), _NARROWEST_BANK)
+    rims = shapely.buffer(whole, [-_GARDEN_RIM, _GARDEN_RIM], join_style="mitre")
+    points = shapely.get_coordinates(shapely.segmentize(rims, 2 * LONGEST_SIDE))
+    return points[_spaced(points, _GARDEN_RIM)]
 
 
 def _spaced(points: Floats, least: float) -> Mask:

@@ -63,6 +63,7 @@ class Works:
     paving: Paving
     paths: PathSurfaces
     platforms: Platforms
+    gardens: Shapes
 
     @cached_property
     def surfaces(self) -> dict[int, Facets]:

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+import shapely
 from helpers.graded import after, check_ground, with_streets
 from helpers.grounds import site_of
 
 from terracell.core.brief.lines import BriefLine
 from terracell.core.brief.verdicts import judge
 from terracell.core.measures.earthworks import earthworks
+from terracell.core.scheme.open_ground import OpenGround
 
 
 def street_in_a_cutting(placed=False):
@@ -77,3 +79,16 @@ def test_it_works_with_no_streets_and_with_nothing_at_all():
     check_ground(after(plan, "ground").plan)
     plan.use[:] = -1
     assert not any(after(plan, "ground").figures().values())
+
+
+def test_what_the_platforms_cannot_take_is_spread_over_the_gardens():
+    before = street_in_a_cutting(placed=True)
+    before.streets.edges[0, 1]["path"][:, 2] = -0.8
+    gardens = shapely.box(0, [0, 50], 120, [10, 60])
+    before.open_ground = OpenGround(gardens, np.array([-1, -1]), np.array([0, 1]))
+    plan = after(before, "ground", entrance_step=0).plan
+    points = np.array([[60.0, 5], [60, 55]])
+    raised = plan.ground_level(points) - plan.site.terrain.height(points)
+    assert ((raised > 0.05) & (raised <= 0.5 + 1e-9)).all()
+    assert abs(imbalance(plan)) < imbalance(before) / 2
+    check_ground(plan)
