@@ -13,6 +13,7 @@ from ...arrays import Floats, Mask
 from ...brief.lines import BriefLine
 from ...limits import MOST_FRAMES
 from ...measures.network import network_figures
+from ...measures.walking import TO_HEART
 from ...settings.declaration import setting
 from ...stage import Stage
 from ...streets.classes import StreetClass
@@ -25,7 +26,7 @@ from .land import Town, area_wanted, buildable, find_heart, spread, widest_bar
 from .tracer import STEP, Tracer
 from .ways import Ways, within_brief
 
-OUTWARD, TO_HEART = "from heart to edge", "distance to heart"
+OUTWARD = "from heart to edge"
 _TERRACE, _CROSS_STREET, _FAR_TERRACE = range(3)
 """The columns of ``street_tried``. A far terrace may have a ramp of any length."""
 _CLEAR = 0.62
