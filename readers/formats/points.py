@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import csv
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +18,7 @@ from ..projections import LONGITUDE_LATITUDE
 from ..text import read_text
 from ..units import length_named
 from .drawing import Drawing
+from .point_lines import COMMENT, SAMPLE, PointDialect, best_dialect, has_content, sample_of
 from .site_file import MOST_BYTES, MOST_VERTICES, check_count, companion_crs
 
 POINT_ORDERS = ("XYZ", "YXZ", "PENZD", "PNEZD")
@@ -33,88 +31,31 @@ _TITLES = (
 )
 _MOST_DESCRIBED = 100_000
 """In a longer list, the points do not keep their descriptions."""
-_SAMPLE = 300
-"""Lines that are examined to find the separator and the columns."""
-_COMMENT = ("#", "//", "!", "*")
+_TOTAL = re.compile(r"(?i)\W*(totals?|sum|summe|average|mean)\b")
 _MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<null>")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
-
-
-@dataclass(frozen=True)
-class _Dialect:
-    separator: str
-    """A space stands for any run of spaces and tabs."""
-    decimal: str
-
-    def fields(self, line: str) -> list[str]:
-        if self.separator == " ":
-            return line.replace('"', "").split()
-        if '"' in line:
-            return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
-        return line.split(self.separator)
-
-    def number(self, field: str) -> float | None:
-        text = unicodedata.normalize("NFKC", tidy(field)).replace("−", "-").removeprefix("'")
-        if (grouped := _GROUPS.fullmatch(text)) and grouped[1] != self.decimal:
-            text = text.replace(grouped[1], "")
-        elif self.decimal == "," and "." in text:
-            return None
-        text = text.replace(self.decimal, ".")
-        return float(text) if _NUMBER.fullmatch(text) else None
-
-    def numbers(self, line: str) -> list[float | None]:
-        return list(map(self.number, self.fields(line)))
-
-
-def _dialect(lines: Sequence[str], numbers: int = 3) -> tuple[_Dialect, int]:
-    """The separator and decimal mark that give the most lines their numbers, and that count."""
-
-    def score(dialect: _Dialect) -> int:
-        rows = map(dialect.numbers, lines)
-        return sum(sum(value is not None for value in row) >= numbers for row in rows)
-
-    # "1,5 2,5 3,5" splits at commas too, so they come last; "1.500" is a decimal before a group.
-    dialects = [_Dialect(separator, mark) for separator in "\t;| ," for mark in ".,"][:-1]
-    scores = list(map(score, dialects))
-    best = scores.index(max(scores))
-    dialect = dialects[best]
-    fields = (field for line in lines for field in dialect.fields(line) if dialect.number(field))
-    if dialect.separator != "," and not any("." in field for field in fields):
-        dialect = _Dialect(dialect.separator, ",")  # so 538,542 has three decimals
-    return dialect, scores[best]
-
-
-def _sample(lines: Sequence[str]) -> list[str]:
-    spread = lines[:: len(lines) // _SAMPLE + 1]
-    return [line[:1000] for line in spread if _has_content(line)]
-
-
-def _has_content(line: str) -> bool:
-    return bool(line.strip(' \t,;|"\xa0')) and not line.lstrip().startswith(_COMMENT)
 
 
 def is_point_list(head: str) -> bool:
-    lines = list(filter(_has_content, head.split("\n")))[:_SAMPLE]
-    if _dialect(lines)[1] >= max(1, 0.3 * len(lines)):
+    lines = list(filter(has_content, head.split("\n")))[:SAMPLE]
+    if best_dialect(lines)[1] >= max(1, 0.3 * len(lines)):
         return True
-    if _dialect(lines, 2)[1] >= max(3, 0.8 * len(lines)):  # the corners of an outline
+    if best_dialect(lines, 2)[1] >= max(3, 0.6 * len(lines)):  # the corners of an outline
         return True
-    return any(_header(lines[:9], _Dialect(separator, "."))[0] for separator in ",;\t")
+    return any(_header(lines[:9], PointDialect(separator, "."))[0] for separator in ",;\t")
 
 
 def read_points(path: Path, order: str = "") -> Drawing:
     """``order`` is one of ``POINT_ORDERS``, or empty to go by the header or by custom."""
     lines = read_text(path, MOST_BYTES).split("\n")
     check_count(len(lines), MOST_VERTICES, "lines")
-    dialect, fitting = _dialect(_sample(lines))
+    dialect, fitting = best_dialect(sample_of(lines))
     fewest = 3
-    if _is_only_a_plan(_sample(lines), fitting):
-        (dialect, fitting), fewest = _dialect(_sample(lines), 2), 2
+    if _is_only_a_plan(sample_of(lines), fitting):
+        (dialect, fitting), fewest = best_dialect(sample_of(lines), 2), 2
     if not fitting:  # a header over no points
-        dialect = _Dialect(max("\t;,", key="".join(lines[:9]).count), ".")
+        dialect = PointDialect(max("\t;,", key="".join(lines[:9]).count), ".")
     drawing = Drawing(path, "list of points", crs=companion_crs(path))
-    rows = [r for r in map(dialect.numbers, _sample(lines)) if len(r) - r.count(None) >= fewest]
+    rows = [r for r in map(dialect.numbers, sample_of(lines)) if len(r) - r.count(None) >= fewest]
     titles, first = _header(lines, dialect)
     if titles:
         columns = _titled_columns(drawing, titles, order, rows)
@@ -123,6 +64,10 @@ def read_points(path: Path, order: str = "") -> Drawing:
         first = next(
             (at for at, line in enumerate(lines) if _is_point(line, dialect, columns)), len(lines)
         )
+    last = next((at for at in reversed(range(len(lines))) if has_content(lines[at])), 0)
+    if _TOTAL.match(lines[last]):
+        drawing.warn(f"Line {last + 1} is a total, and is left out.")
+        del lines[last]
     points, kept = _points(drawing, lines, first, dialect, columns)
     if not len(points):
         raise InputError("", "It has a header, but no points.", "Export it again.")
@@ -142,8 +87,8 @@ def read_points(path: Path, order: str = "") -> Drawing:
 
 def _is_only_a_plan(lines: Sequence[str], with_three: int) -> bool:
     """Whether the lines have two numbers each. "1,5;2,5" has, though it splits into more."""
-    dialect, with_two = _dialect(lines, 2)
-    parted = dialect.separator in ";\t" and _dialect(lines)[0].separator not in ";\t"
+    dialect, with_two = best_dialect(lines, 2)
+    parted = dialect.separator in ";\t" and best_dialect(lines)[0].separator not in ";\t"
     return with_two > 2 * with_three or (parted and with_two >= with_three)
 
 
@@ -170,15 +115,15 @@ def _axis(title: str) -> int | None:
     return next(fits, None)
 
 
-def _header(lines: Sequence[str], dialect: _Dialect) -> tuple[list[str], int]:
+def _header(lines: Sequence[str], dialect: PointDialect) -> tuple[list[str], int]:
     """The titles of the columns, if a line names the easting and northing, and the next line."""
     for at, line in enumerate(lines[:100]):
         bare = line[:2000].lstrip("#/!* ")
         bare = re.sub(r"\s+(?=[(\[])", "", bare) if dialect.separator == " " else bare
         titles = list(map(tidy, dialect.fields(bare)))
         if {0, 1} <= set(map(_axis, titles)) and not any(map(dialect.number, titles)):
-            below = next(filter(_has_content, lines[at + 1 : at + 50]), "")
-            if not line.startswith(_COMMENT) or len(dialect.fields(below)) == len(titles):
+            below = next(filter(has_content, lines[at + 1 : at + 50]), "")
+            if not line.startswith(COMMENT) or len(dialect.fields(below)) == len(titles):
                 return titles, at + 1
     return [], 0
 
@@ -236,27 +181,28 @@ def _untitled_columns(
     return [second, first, *z] if order in ("YXZ", "PNEZD") else [first, second, *z]
 
 
-def _is_point(line: str, dialect: _Dialect, columns: list[int]) -> bool:
-    numbers = dialect.numbers(line) if _has_content(line) else []
-    return sum(at < len(numbers) and numbers[at] is not None for at in columns) > 1
+def _is_point(line: str, dialect: PointDialect, columns: list[int]) -> bool:
+    numbers = dialect.numbers(line) if has_content(line) else []
+    fewest = 1 if len(columns) == 2 and dialect.separator != " " else 2
+    return sum(at < len(numbers) and numbers[at] is not None for at in columns) >= fewest
 
 
 def _points(
-    drawing: Drawing, lines: list[str], first: int, dialect: _Dialect, columns: list[int]
+    drawing: Drawing, lines: list[str], first: int, dialect: PointDialect, columns: list[int]
 ) -> tuple[Floats, list[int]]:
     """The points, and the line of each."""
     points, kept, heightless, text_only = [], [], [], []
     for at in range(first, len(lines)):
         fields = dialect.fields(lines[at])
         point = _plain_point(fields, dialect, columns) if lines[at][:1] not in "#/!*" else None
-        if point is None and _has_content(lines[at]):
+        if point is None and has_content(lines[at]):
             texts = [fields[column] if column < len(fields) else None for column in columns]
             values = [None if text is None else dialect.number(text) for text in texts]
             if None not in values:
                 point = values
             elif None not in values[:2] and texts[2] is not None and fold(texts[2]) in _MISSING:
                 heightless.append(at + 1)
-            elif not any(map(dialect.number, fields)):
+            elif all(dialect.number(field) is None for field in fields):
                 text_only.append(at + 1)
             else:
                 problem = f"Line {at + 1} is not a whole point: '{lines[at].strip()[:80]}'."
@@ -275,7 +221,7 @@ def _points(
     return np.pad(found, ((0, 0), (0, 3 - len(columns)))), kept
 
 
-def _plain_point(fields: list[str], dialect: _Dialect, columns: list[int]) -> list | None:
+def _plain_point(fields: list[str], dialect: PointDialect, columns: list[int]) -> list | None:
     """The quick way, for a line that needs no tidying."""
     try:
         point = [float(fields[at]) for at in columns] if dialect.decimal == "." else [math.nan]

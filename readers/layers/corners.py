@@ -23,7 +23,7 @@ def joined_corners(drawing: Drawing, layers: Sequence[DrawingLayer]) -> list[Dra
     hull = shapely.multipoints(corners).convex_hull
     if len(corners) > _MOST_CORNERS or not hull.area:
         return list(layers)
-    rings, start = [], 0
+    rings, start = list[np.ndarray](), 0
     for at in range(len(corners)):  # a corner that comes again closes its ring
         if at > start + 2 and (corners[at] == corners[start]).all():
             rings, start = [*rings, corners[start:at]], at + 1

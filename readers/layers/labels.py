@@ -90,7 +90,7 @@ def _spots(layer: DrawingLayer, numbers: Floats, marks: Floats) -> Floats:
     distance, nearest = (found[:, 1] for found in cKDTree(plan).query(plan, 2))
     spread = np.abs(heights - np.median(heights)).mean() * np.sqrt(2)
     is_smooth = np.abs(heights - heights[nearest]).mean() < _ROUGHEST * spread
-    is_flat = np.ptp(heights) < _NEARLY_FLAT * min(np.ptp(plan, axis=0).max(), 1000)
+    is_flat = np.ptp(heights) < _NEARLY_FLAT * min(float(np.ptp(plan, axis=0).max()), 1000)
     if not (is_smooth or is_flat or is_named_ground(layer)):
         return np.empty((0, 3))
     if len(marks):  # a label stands beside its point

@@ -146,3 +146,14 @@ def test_corners_out_of_order_are_joined_only_if_there_is_one_way(tmp_path):
     assert ground.site.boundary.area == 20_000
     assert "not in order" in warned(ground)
     assert "they cross" in refusal(boundary=forms.write_points(path, forms.survey(50)))
+
+
+def test_no_corner_is_lost_and_no_total_becomes_one(tmp_path):
+    corners = "A,0,0\nB,200,0\nC,200,100\nD,0,100\n"
+    (path := tmp_path / "a.csv").write_text(f"Corner,x,y\n{corners}Total,400,200\n")
+    ground = load(boundary=path)
+    assert ground.site.boundary.area == 20_000
+    assert "is a total" in warned(ground)
+    for text in (corners.replace("A,0", "A,#DIV/0!"), "#REF!,0\n200,0\n200,100\n0,100"):
+        path.write_text(text)
+        assert "Line 1 is not a whole point" in refusal(boundary=path)
