@@ -12,6 +12,7 @@ from ...scheme.uses import OFF
 from .corners import turn_corners
 from .designs import Design
 from .frontage import Frontage, evened
+from .land import FRONTAGE_REACH, BuildingLand
 from .outlines import Outline
 from .rows import Rows
 from .singles import lacking, on_cells, on_plots
@@ -75,7 +76,8 @@ def lay_out(
         if np.isin(bare, first).all():
             break
         first = np.union1d(first, bare)
-    return _sound(sorted(rows.spacing.outlines, key=lambda item: item.place), plan, gap)
+    outlines = _fronting(sorted(rows.spacing.outlines, key=lambda item: item.place), frontage.land)
+    return _sound(outlines, plan, gap)
 
 
 def _along_streets(rows: Rows, built: Mask) -> None:
@@ -88,8 +90,12 @@ def _along_streets(rows: Rows, built: Mask) -> None:
     heads, tails = turn_corners(rows, uses)
     # Long sides first, so that where two rows cannot both stand, the longer one does.
     for number in sorted(range(len(sides)), key=lambda n: -np.count_nonzero(uses[n] != OFF)):
-        if (uses[number] != OFF).any():
-            rows.fill(sides[number], uses[number], heads.get(number), tails.get(number))
+        own, head, tail = uses[number], heads.get(number), tails.get(number)
+        # What the wings leave of a stretch may be too short again.
+        between = slice(int(head.place) if head else 0, int(tail.place) + 1 if tail else None)
+        if (own[between] != OFF).any():
+            own[between] = evened(own[between], shortest)
+            rows.fill(sides[number], own, head, tail)
 
 
 def _plot_uses(plan: Plan, plots: Shapes, built: Mask, standing: list[Outline]) -> Ints:
@@ -109,6 +115,20 @@ def window_lines(outlines: list[Outline]) -> Shapes:
     owner, start, end = map(np.array, zip(*walls))
     ends = np.stack([start.real, start.imag, end.real, end.imag], axis=1).reshape(-1, 2, 2)
     return shapely.multilinestrings(shapely.linestrings(ends), indices=owner)
+
+
+def _fronting(outlines: list[Outline], land: BuildingLand) -> list[Outline]:
+    """Without those that face only a turning head or a kerb's corner, and not the street itself."""
+    if not (outlines and len(land.lines)):
+        return outlines
+    streets = shapely.union_all(shapely.buffer(land.lines, land.widths / 2, quad_segs=4))
+    start, end = (np.array([item.fronts[at] for item in outlines])[:, None, None] for at in (0, 1))
+    reach = np.array([max(FRONTAGE_REACH, 2 * item.setback) + 1 for item in outlines])
+    out = np.linspace(0, 1, 13)[1:] * reach[:, None, None] / np.abs(end - start)
+    spots = start + (end - start) * (np.array([0.3, 0.5, 0.7])[:, None] - 1j * out)
+    shapely.prepare(streets)
+    faces = shapely.intersects_xy(streets, spots.real, spots.imag).any(axis=2).sum(axis=1) > 1
+    return [item for item, stays in zip(outlines, faces) if stays or item.pinned]
 
 
 def _sound(outlines: list[Outline], plan: Plan, gap: float) -> list[Outline]:

@@ -56,8 +56,8 @@ class Outline:
     """Shared by the buildings that were joined as they were placed."""
     joined_before: bool = False
     joined_after: bool = False
-    plot: int = -1
-    """The row of its plot, if that was given."""
+    pinned: bool = False
+    """Whether it was placed for a pinned cell, street or no street."""
 
     @cached_property
     def polygon(self) -> Geometry:

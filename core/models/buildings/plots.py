@@ -55,7 +55,11 @@ def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float
         others = tree.query(cores[index], "intersects")
         plots[others] = shapely.difference(plots[others], footprints[index])
         plots[index] = shapely.union(plots[index], footprints[index])
-    return largest_parts(shapely.make_valid(shapely.simplify(plots, 3 * _GRID)))
+    plots = shapely.make_valid(shapely.simplify(plots, 3 * _GRID))
+    for index in np.flatnonzero(shapely.get_type_id(plots) != shapely.GeometryType.POLYGON):
+        own = parts(plots[index], 2)
+        plots[index] = own[shapely.area(shapely.intersection(own, cores[index])).argmax()]
+    return plots
 
 
 def _best(item: Ints, choice: Ints, worth: Floats, count: int) -> Ints:

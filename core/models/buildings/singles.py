@@ -21,6 +21,8 @@ _SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3, -4.5, 4.5, -6, 6])
 """In metres along the street: the places that are tried for a building."""
 _PUSHES = (0.0, 1.5, 3.5, 6.0)
 """In metres: how much further back than its 'front' distance it is tried."""
+_FAIR_PART = 0.2
+"""A building stands on a cell if they share this much of the smaller of the two."""
 _ON_LINE = 0.6
 """A plot's side line passes within this many metres of the point at which its frontage ends, and
 half a step."""
@@ -50,7 +52,7 @@ def on_plots(rows: Rows, plots: Shapes, uses: Ints) -> None:
         made = _on_plot(rows, plots[plot], int(uses[plot]), first, last, before, length)
         if made:
             done.add(plot)
-            made.plot, made.chain = plot, next(rows.numbers)
+            made.chain = next(rows.numbers)
             follows = before is not None and before.design is made.design
             near = (
                 before is not None and before.polygon.distance(made.polygon) <= 4 * made.design.side
@@ -186,7 +188,7 @@ def _on_cell(
         ):
             polygons, use = land.plan.cells.polygons[[cell]], np.array([design.use])
             if not lacking(polygons, use, [made])[0] and rows.spacing.fitting([made])[0]:
-                made.place, made.setback = place, kind.front
+                made.place, made.setback, made.pinned = place, kind.front, True
                 return made
     return None
 
@@ -203,6 +205,3 @@ def lacking(polygons: Shapes, uses: Ints, outlines: list[Outline]) -> Mask:
         smaller = np.minimum(shapely.area(polygons[cell]), shapely.area(footprints[other]))
         np.add.at(covered, cell, shared / smaller)
     return covered < _FAIR_PART
-
-
-_FAIR_PART = 0.2
