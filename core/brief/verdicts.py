@@ -101,7 +101,7 @@ def _binds(survey: Survey, limit: BriefLine, verdict: Verdict) -> bool:
     takes_land = limit.declared.counts == "open" or (
         verdict.of == "the site" and quantity == "share"
     )
-    if takes_land or quantity in ("sun on facades", "window distance"):
+    if takes_land or quantity == "sun on facades":
         return limit.aim != "max" and verdict.achieved <= 1.1 * limit.value
     return limit.aim != "min" and quantity != "share" and verdict.achieved >= 0.95 * limit.value
 

@@ -44,14 +44,14 @@ BRIEF = [
 ]
 TYPES = [
     # After the share: width, depth, front, side, rear, storeys and the longest run.
-    BuildingType("tower", (HIGH,), TOWER, 40, 17, 20, 16, 17, 2, 4, 7, 7, 8),
+    BuildingType("tower", (HIGH,), TOWER, 40, 17, 20, 16, 17, 2, 4, 7, 6, 8),
     BuildingType("tall flats", (HIGH,), FLATS, 60, 15, 22, 12, 14, 1.5, 2, 7, 5, 8, 60),
-    BuildingType("flats", (MID,), FLATS, 100, 15, 24, 11, 14, 1.5, 2, 6, 3, 7, 75),
+    BuildingType("flats", (MID,), FLATS, 100, 15, 24, 11, 14, 1.5, 2, 6, 3, 8, 75),
     BuildingType(
-        "row house", (LOW,), ROW_HOUSE, 88, 5.5, 7, 9, 11, 1.5, 1.5, 6, 2, 3, 52, "pitched"
+        "row house", (LOW,), ROW_HOUSE, 90, 5.5, 7, 9, 11.5, 1.5, 1.5, 6, 2, 4, 52, "pitched"
     ),
     BuildingType(
-        "detached house", (LOW,), DETACHED, 12, 8, 11, 9, 10, 3, 2.5, 6, 1, 2, 0, "pitched"
+        "detached house", (LOW,), DETACHED, 10, 8, 11, 9, 10, 3, 2.5, 6, 1, 2, 0, "pitched"
     ),
 ]
 CONDITIONS = [

@@ -39,8 +39,9 @@ def advice(plan: Plan, rules: Rules, before: Buildings, stock: Stock) -> list[st
         full = line.uses(plan)[buildings.use] & (buildings.upper_storeys >= stock.most)
         if held := [kind.label for kind in kinds if (full & (buildings.type == kind.name)).any()]:
             said.append(
-                f"The types cannot reach '{line.name}' on these streets: {' and '.join(held)} "
+                f"The types cannot reach '{line.name}' on these streets: {', '.join(held)} "
                 "can be no taller. Raise their 'max storeys' or 'max depth' and any limit of "
                 "height, or lay more streets."
             )
+            break
     return said

@@ -76,8 +76,16 @@ def _turn(
         before = one.building_line(np.array([start, end - _LOOK.start]), setbacks[0]).tolist()
         after = other.building_line(np.array([_LOOK.start, stop]), setbacks[1]).tolist()
         along = unit(before[1] - before[0]), unit(after[1] - after[0])
-        first = met[0].outline.last if met[0] else Joint(before[0], 1j * along[0])
-        last = met[1].outline.first if met[1] else Joint(after[1], 1j * along[1])
+        first = (
+            met[0].joint(met[0].outline.last, setbacks[0])
+            if met[0]
+            else Joint(before[0], 1j * along[0])
+        )
+        last = (
+            met[1].joint(met[1].outline.first, setbacks[1])
+            if met[1]
+            else Joint(after[1], 1j * along[1])
+        )
         tip = meeting(first.point, along[0], last.point, along[1])
         joined = [far.outline.chain for far in met if far]
         for chamfer in _CHAMFERS:
@@ -85,14 +93,15 @@ def _turn(
             if made is None or not made.polygon.is_valid:
                 break
             if rows.spacing.fitting([made], joined)[0]:
-                made.setback, made.place = min(setbacks), side.span.stop - 1.0
+                made.setback, made.place = max(setbacks), side.span.stop - 1.0
                 made.chain = made.row = next(rows.numbers)
                 if met[0]:
                     made.joined_before = met[0].outline.joined_after = True
                 if met[1]:
                     made.joined_after = met[1].outline.joined_before = True
                 rows.add([made])
-                return End(start, made, abs(tip - first.point)), End(
-                    stop, made, abs(last.point - tip)
+                return (
+                    End(start, made, abs(tip - first.point), setbacks[0]),
+                    End(stop, made, abs(last.point - tip), setbacks[1]),
                 )
     return None

@@ -41,6 +41,11 @@ class End:
     outline: Outline
     length: float
     """Of the unbroken wall that it ends, along this side."""
+    setback: float
+
+    def joint(self, wall: Joint, setback: float) -> Joint:
+        """Its party wall, from where a front with another setback meets it."""
+        return Joint(wall.point + wall.inward * (setback - self.setback), wall.inward)
 
 
 class Rows:
@@ -232,7 +237,7 @@ class Street:
         if tail and len(best) == number:
             best[-1].joined_after = tail.outline.joined_before = True
         length = len(best) * width + (before.length if before else 0.0)
-        return best, End(float(places[len(best)]), best[-1], length)
+        return best, End(float(places[len(best)]), best[-1], length, setback)
 
     def _standing(
         self, design: Design, places: Floats, width: float, setback: float, depth: float,
@@ -241,8 +246,8 @@ class Street:
         """The buildings between some places, up to the first that cannot stand."""
         kind = design.kind
         for _ in range(_TRIES):
-            first = self._joint(before.outline.last, before.outline, setback) if before else None
-            last = self._joint(tail.outline.first, tail.outline, setback) if tail else None
+            first = before.joint(before.outline.last, setback) if before else None
+            last = tail.joint(tail.outline.first, setback) if tail else None
             if straight or (len(places) == 2 and not (first or last)):
                 start, end = self.building_line(places[[0, -1]], setback)
                 steps = width * (np.arange(len(places)) - (len(places) - 1) / 2)
@@ -272,11 +277,6 @@ class Street:
                 break
             places, tail = places[: keep + 1], None
         return []
-
-    @staticmethod
-    def _joint(joint: Joint, of: Outline, setback: float) -> Joint:
-        """A neighbour's party wall, from where this row's front meets it."""
-        return Joint(joint.point + joint.inward * (setback - of.setback), joint.inward)
 
     def building_line(self, places: Floats, setback: float) -> Vectors:
         """Points behind some places, so far back that the walls between them keep the setback."""
