@@ -152,11 +152,16 @@ def parapets(plan: Plan) -> Shapes:
 
 
 def wall_washes(plan: Plan) -> list[Wash]:
-    """Retaining walls, the higher ones heavier."""
+    """Retaining walls, seen from above, the higher ones heavier."""
     ground = plan.finished_ground
     if ground is None:
         return []
     lines, heights = shapely.linestrings(ground.walls[:, :2, :2]), ground.wall_heights
+    if len(decks := plan.paving.bridges):
+        # A bridge hides its abutments.
+        near = shapely.intersection(plan.paving.outline, shapely.buffer(decks, 2 * _PARAPET))
+        hidden = shapely.STRtree(lines).query(shapely.buffer(near, -_PARAPET), "intersects")[1]
+        lines, heights = np.delete(lines, hidden), np.delete(heights, hidden)
     names = ["retaining walls", ""]
     return _some(
         [

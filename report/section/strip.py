@@ -17,7 +17,7 @@ from ..graphics.poster import KeyEntry
 from ..massing.site_model import Material, paved_faces
 from .cut import SectionCut
 
-EARTH, _EARTH_BEYOND, _PLINTH = "#e9e1cf", "#f8f6f0", "#c9c3b6"
+EARTH, _EARTH_BEYOND, _PLINTH = "#e9e1cf", "#f5f1e7", "#c9c3b6"
 OLD_DASHES = (0, (5, 2.5))
 _DEPTHS = {Material.CARRIAGEWAY: 0.55, Material.PAVEMENT: 0.35, Material.PATH: 0.3}
 """How thick each is drawn, in metres."""

@@ -103,7 +103,7 @@ class ModelView extends Turntable {
       this.dress();
     }
     const edges = solidEdgeOpacity(this.ground.cellSize / this.pixel);
-    for (const part of this.parts) if (part.ofSolids) part.edges = edges;
+    for (const part of this.parts) if (part.ofSolids) part.edges = edges * (part.edgeShare ?? 1);
     const ratio = Math.min(devicePixelRatio, 2);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((n) => Math.round(n * ratio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });

@@ -4,6 +4,8 @@
 const EDGE_OPACITY = 0.3;
 /** The edges of buildings darken up to a limit, as a cell grows to so many pixels. */
 const [DARKEST_EDGE, FULL_EDGE_PIXELS] = [0.45, 18];
+/** Each edge of a roof in a row is drawn twice, and so fainter. */
+const ROOF_EDGE_SHARE = 0.55;
 /** How far buildings reach into the block, as a share of the site's diagonal. */
 const SINKING = 1 / 200;
 
@@ -19,7 +21,9 @@ function plainPart(data) {
 /** A mesh whose owners are the run's solids, which give it its colours and its storeys. */
 function solidsPart(data, { ground, run: { solids } }) {
   const mesh = new Mesh(data);
-  if (data.roof) return { mesh, ofSolids: true, tiled: data.roof === "tiles" };
+  // A gable's edges are those of the tiles and the walls beside it.
+  const tiled = data.roof === "tiles";
+  if (data.roof) return { mesh, ofSolids: true, tiled, edgeShare: tiled ? ROOF_EDGE_SHARE : 0 };
   const [west, south, east, north] = ground.bounds;
   const depth = SINKING * Math.hypot(east - west, north - south);
   const storey = new Float32Array(mesh.owners.length);

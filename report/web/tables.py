@@ -10,15 +10,17 @@ from ...core.models.fitness.rows import RosePush
 from ...core.run.result import Result
 from ...core.scheme.buildings import Buildings
 from ...core.site.site import COMPASS
-from ..graphics.figures import adding_up, in_words
+from ..graphics.figures import about, adding_up, in_words
 from ..tables.schedule import PAGES
-from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column
+from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column, Figure
 from .drawn import Data
 
 _FORMATS = {WHOLE: ",.0f", LENGTH: ",.2f", RATIO: ".2f", SHARE: ".1%"}
 _STEPS = {WHOLE: 1, LENGTH: 0.01, RATIO: 0.01, SHARE: 0.001}
 """The last figure that each format shows."""
 _SCHEDULE_SHEETS = ("Schedule", "Types", "Storeys")
+_OF_CELLS = ("Kind", "Cells")
+"""The columns that tell a client nothing, once buildings stand on plots."""
 _MINOR = ("Kind", "Cells", "Share of site", "Buildings", "Footprint (m²)", "Share of floor")
 """The columns that give way on a phone, so that the floor areas show."""
 
@@ -38,25 +40,39 @@ def brief_data(verdicts: Sequence[Verdict]) -> list[Data]:
 
 
 def _achieved(verdict: Verdict) -> str:
-    """To three figures, unless a line that is missed would then seem to be met."""
+    """With the fewest figures that still bear out the verdict."""
     assert verdict.achieved is not None
-    short = float(f"{verdict.achieved:.3g}")
-    hides = not verdict.met and abs(short - verdict.wanted) <= verdict.tolerance + 1e-9
-    return amount(verdict.achieved if hides or short >= 1000 else short, verdict.unit)
+    value, aim = verdict.achieved, verdict.aim
+    for places in range(0 if verdict.of else 1 if verdict.unit else 2, 4):
+        over = round(value, places) - verdict.wanted
+        miss = {"max": over, "min": -over}.get(aim, abs(over) - verdict.tolerance)
+        if (miss <= 1e-9) == verdict.met:
+            return amount(round(value, places), verdict.unit)
+    return amount(value, verdict.unit)
 
 
 def schedule_data(result: Result, buildings: Buildings) -> list[Data]:
     """The tables of schedule.xlsx that sum the plan up, with their figures as it shows them."""
     pages = (make(result, buildings) for make in PAGES)
+    left_out = () if result.plan.buildings is None else _OF_CELLS
     return [
         {
             "heading": page.heading,
-            "columns": [_column(column) for column in page.columns],
-            "figures": [[item.name, _text(item.value, item.format)] for item in page.figures],
+            "columns": [
+                _column(column) for column in page.columns if column.header not in left_out
+            ],
+            "figures": [[item.name, _figure(item)] for item in page.figures],
         }
         for page in pages
         if page and page.name in _SCHEDULE_SHEETS
     ]
+
+
+def _figure(item: Figure) -> str:
+    """Lengths and volumes are estimates, and are rounded as beside the pictures."""
+    if item.format == WHOLE and item.name.endswith(("(m)", "(m³)")):
+        return about(item.value, "").strip()
+    return _text(item.value, item.format)
 
 
 def _column(column: Column) -> Data:

@@ -6,12 +6,14 @@ from helpers.reports import data_of, written
 from helpers.small_study import everywhere, simulate
 
 from terracell.cad_export.settings import ExportSettings
+from terracell.core.brief.verdicts import Verdict
 from terracell.core.run.history import History
 from terracell.core.site.tessellation import Tessellation
 from terracell.report.web import buildings, ground, pages, reasons, run
 from terracell.report.web.drawn import origin_of
 from terracell.report.web.frames import kept_frames
 from terracell.report.web.shell import page
+from terracell.report.web.tables import brief_data
 
 
 @pytest.fixture(scope="module")
@@ -104,3 +106,18 @@ def test_no_text_can_close_the_element_that_holds_the_data():
     html = page(text, "", {text: [text, float("nan")]})
     assert html.count("<script") == html.count("</script>") == 2
     assert data_of(html.encode()) == {text: [text, None]}
+
+
+@pytest.mark.parametrize(
+    ("aim", "wanted", "achieved", "met", "shown"),
+    [
+        ("max", 35, 19.24, True, "19%"),
+        ("max", 35, 35.04, False, "35.04%"),
+        ("min", 19.2, 19.24, True, "19.2%"),
+    ],
+)
+def test_a_figure_of_the_brief_is_rounded_no_further_than_its_verdict_allows(
+    aim, wanted, achieved, met, shown
+):
+    verdict = Verdict(f"{aim} coverage", aim, "%", wanted, 0, achieved, met, 0.04, of="the site")
+    assert brief_data([verdict])[0]["achieved"] == shown
