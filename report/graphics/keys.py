@@ -40,7 +40,11 @@ def use_entries(result: Result) -> list[KeyEntry]:
     land = [areas["uses"][use.name]["area_m2"] for use in uses]
     marks = np.where(uses.built, "building", "area")
     entries = [KeyEntry(use.name, use.colour, mark=mark) for use, mark in zip(uses, marks)]
-    return _with_land(entries, land, KeyEntry("no use", palette.GROUND), areas["site_area_m2"])
+    entries = _with_land(entries, land, KeyEntry("no use", palette.GROUND), areas["site_area_m2"])
+    for row, use in enumerate(uses):
+        if not land[row] and areas["uses"][use.name]["floor_area_m2"]:
+            entries[row] = entries[row]._replace(figure="upper floors")
+    return entries
 
 
 def class_entries(plan: Plan, colouring: Colouring) -> list[KeyEntry]:
@@ -54,9 +58,10 @@ def class_entries(plan: Plan, colouring: Colouring) -> list[KeyEntry]:
 
 
 def _with_land(entries: list[KeyEntry], land: Any, rest: KeyEntry, whole: float) -> list[KeyEntry]:
-    if (left := whole - sum(land)) > 1e-6 * whole:
-        entries, land = [*entries, rest], [*land, left]
-    return [entry._replace(figure=text) for entry, text in zip(entries, land_texts(land))]
+    """The rest is listed unless it rounds to nothing."""
+    texts = land_texts([*land, max(whole - sum(land), 0)])
+    shown = [*entries, rest] if texts[-1].split()[0].strip("0.") else entries
+    return [entry._replace(figure=text) for entry, text in zip(shown, texts)]
 
 
 def site_entries(

@@ -14,6 +14,8 @@ from ...core.site.site import Site
 
 _MOST_CONTOURS = 55
 """The interval is chosen to give at most this many levels, so that the lines stay legible."""
+_FINE_INTERVAL, _FEWEST_CONTOURS = 0.5, 8
+"""Contours are closer than so many metres only where there would be fewer than so many."""
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
@@ -69,7 +71,8 @@ class Relief:
         heights = blurred(heights, np.clip(0.4 * min(site.terrain.spacing) / step, 1, 6))
         lowest, highest = _height_range(site)
         rise = highest - lowest
-        interval = round_step(max(rise / _MOST_CONTOURS, 0.1)) if rise > 0.05 else 0.0
+        finest = float(np.clip(rise / _FEWEST_CONTOURS, 0.1, _FINE_INTERVAL))
+        interval = round_step(max(rise / _MOST_CONTOURS, finest)) if rise > 0.05 else 0.0
         return cls(x, y, heights, lowest, highest, interval)
 
     def light(self, sun: Floats) -> Floats:

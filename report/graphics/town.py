@@ -17,7 +17,10 @@ _REACH, _LEAST_REACH = 0.22, 40.0
 """Beyond the boundary, as a share of the site's width and in metres: the street and the buildings
 across it. With more, the scheme would be small in its picture."""
 _SLIVER = 2.0
-"""In m². Less than this is left out of a building that the picture's edge cuts."""
+"""In metres. What the picture's edge leaves of a building is dropped if it is thinner."""
+_MARGIN, _SHADOW_ROOM, _WIDEST_MARGIN = 0.03, 10.0, 0.08
+"""Round a site with no town: a share of its length, but more of a small one, for so many metres of
+shadow."""
 _SHOWN: WeakKeyDictionary[Site, Context] = WeakKeyDictionary()
 
 
@@ -31,7 +34,10 @@ def shown_town(site: Site) -> Context:
 def map_bounds(site: Site) -> Bounds:
     """What a plan shows."""
     extent = shown_town(site).extent
-    return around(site.boundary) if extent.is_empty else extent.bounds
+    if not extent.is_empty:
+        return extent.bounds
+    length = np.ptp(np.reshape(site.boundary.bounds, (2, 2)), axis=0).max()
+    return around(site.boundary, float(np.clip(_SHADOW_ROOM / length, _MARGIN, _WIDEST_MARGIN)))
 
 
 def _cut(site: Site) -> Context:
@@ -45,7 +51,7 @@ def _cut(site: Site) -> Context:
     # A hair inside, so that a cut wall does not lie in the plane of the block's side.
     shapes[cut] = shapely.intersection(shapes[cut], shapely.buffer(extent, -0.02))
     shapes, piece = shapely.get_parts(shapes, return_index=True)
-    kept = shapely.area(shapes) > _SLIVER * cut[piece]
+    kept = 2 * shapely.area(shapes) > _SLIVER * cut[piece] * shapely.length(shapes)
     rows = rows[piece[kept]]
     return replace(
         context,

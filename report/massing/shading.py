@@ -45,6 +45,8 @@ _BOUNCE = 0.3
 """In a street, sunlit walls lighten the shade by this share."""
 _BAY = 2.9
 """In metres, from one window to the next."""
+_WINDOW, _SHOP_FRONT = (0.42, 0.3, 0.78), (0.84, 0.06, 0.8)
+"""The width as a share of a bay, and the sill and the head as shares of a storey."""
 _PARTY_GAP = 0.3
 """In metres. A wall with another building so near before it is a party wall."""
 _LEAST_WINDOWED = 20
@@ -157,6 +159,9 @@ class Shader:
         self.edge[material == Material.CONTEXT] = _CONTEXT_EDGE
         self.edge[-1] = 1
         large = view.eye is not None or self.storey.max() * view.scale > _LEAST_WINDOWED
+        under = np.append(np.diff(massing.building) == 0, False)[: len(massing)]
+        shops = under & (massing.storeys == 1) & (massing.dwellings == 0)
+        self.shop = by_part(shops, False).astype(np.intp)
         self.bays = None
         if plan.buildings is not None and large:
             self.bays = np.zeros((len(material), 3))
@@ -230,7 +235,8 @@ class Shader:
             east, north, first = self.bays.take(face, axis=0).T
             x, y = (band.along(axis).take(walls) for axis in np.eye(4)[:2])
             across, up = (east * x + north * y + first) % 1, level % 1
-            window = (np.abs(across - 0.5) < 0.21) & (np.abs(up - 0.54) < 0.24) & (level > 0)
+            wide, sill, head = np.array([_WINDOW, _SHOP_FRONT])[self.shop.take(face)].T
+            window = (np.abs(across - 0.5) < wide / 2) & (up > sill) & (up < head) & (level > 0)
             shade[window] *= 1 - 0.3 * (samples[window] / _LEAST_WINDOWED - 1).clip(0, 1)
         light[walls] *= shade
 

@@ -24,7 +24,7 @@ EYE_HEIGHT = 1.6
 """In metres."""
 _ANGLE = 70.0
 """From side to side, in degrees: a lens of 26 mm."""
-_HORIZON = 0.66
+_HORIZON = 0.72
 """Its place down the picture. It is low, since buildings rise above the eye."""
 _NEAR = (55.0, 12.0)
 """In metres. So far each way round a point ahead, ground and shadows are drawn finer and finer."""

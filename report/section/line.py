@@ -18,6 +18,8 @@ _STREETS, _SQUARE, _FALL, _FLOORS, _LENGTHWISE = 1.0, 1.0, 0.9, 0.6, 2.5
 """The weights of crossing many streets squarely, of cutting buildings square to their walls, of
 following the fall of the ground and of cutting many floors; and that against running along a row.
 """
+_GRAZE, _GRAZING = 1.5, 2.0
+"""A cut within so many metres of a building's end shows a sliver of it; and the weight against."""
 _MOST_BUILT = 0.45
 """A line with more than this share of its length inside buildings runs along rows."""
 _LEAST_FALL = 8.0
@@ -65,15 +67,18 @@ def section_line(plan: Plan) -> Floats:
                 np.ptp(levels, axis=0),
                 hit @ storeys,
                 hit @ (shapely.area(shapes) / (high - low).clip(1e-9)) / length,
+                (hit & (np.minimum(across - low, high - across) < _GRAZE)).sum(axis=1)
+                / hit.sum(axis=1).clip(1),
                 hit.any(axis=1),
             ]
         )
-    streets, square, fall, floors, built, any_ = np.concatenate(terms, axis=1)
+    streets, square, fall, floors, built, grazed, any_ = np.concatenate(terms, axis=1)
     score = (
         _STREETS * streets / max(streets.max(), 1)
         + _SQUARE * square
         + _FALL * fall / max(fall.max(), _LEAST_FALL)
         + _FLOORS * floors / max(floors.max(), 1)
+        - _GRAZING * grazed
         - _LENGTHWISE * (built - _MOST_BUILT).clip(0)
     )
     return _lengthened(np.concatenate(lines)[np.argmax(np.where(any_, score, -np.inf))], plan)

@@ -22,14 +22,16 @@ from .strip import SectionLayer, section_layers
 
 _WIDTH, _LEVELS, _GAP = 1640, 70, 76
 """In pixels: a strip's width, the room for its levels at the left, and the gap under it."""
-_STRIP_LENGTH, _MOST_STRIPS = 260.0, 4
+_STRIP_LENGTH, _MOST_STRIPS = 180.0, 4
 """A longer section, in metres, is drawn in strips, so that a wall of 1 m still shows."""
-_TALLEST = 2200
+_TALLEST = 1150
 """In pixels, of all the strips. A steep or short section is drawn smaller."""
 _SKY, _DEPTH = 34, 62
 """In pixels, above the highest roof and below the lowest ground."""
 _LOWEST = 1040
 """The page's least height, in pixels."""
+_MOST_LIMITS = 12
+"""A boundary that the line crosses more often, as round the blocks of a cadastre, is not marked."""
 _KEY_PLAN = 300
 """Its longer side, in pixels."""
 
@@ -40,13 +42,12 @@ def draw_section(result: Result, path: str | os.PathLike[str], line: Floats | No
     cut = SectionCut(plan, section_line(plan) if line is None else np.asarray(line, dtype=float))
     ground = np.minimum(cut.old_ground, cut.new_ground)
     layers = section_layers(cut, ground.min() - cut.length)
-    count = int(np.clip(np.ceil(cut.length / _STRIP_LENGTH - 0.15), 1, _MOST_STRIPS))
-    ends = np.linspace(0, cut.length, count + 1)
-    ranges = np.array([_levels(layers, cut, ground, *span) for span in zip(ends, ends[1:])])
-    pixel = max(ends[1] / _WIDTH, np.ptp(ranges, axis=1).sum() / _TALLEST)
+    most = int(np.clip(np.ceil(cut.length / _STRIP_LENGTH), 1, _MOST_STRIPS))
+    strips = (_strips(layers, cut, ground, count) for count in range(1, most + 1))
+    pixel, ends, ranges = min(strips, key=lambda found: found[0])
     ranges += np.array([-_DEPTH, _SKY]) * pixel
     heights = np.ptp(ranges, axis=1) / pixel
-    drawn = heights.sum() + _GAP * count
+    drawn = heights.sum() + _GAP * len(ranges)
     down = max(round(drawn) + 2 * MARGIN, _LOWEST)
     poster = Poster(_LEVELS + _WIDTH + COLUMN + 3 * MARGIN, down)
     top = (down - drawn) / 2
@@ -78,12 +79,19 @@ def draw_section(result: Result, path: str | os.PathLike[str], line: Floats | No
     save_png(Image.fromarray(page), path)
 
 
-def _levels(
-    layers: list[SectionLayer], cut: SectionCut, ground: Floats, start: float, end: float
-) -> Floats:
+def _strips(
+    layers: list[SectionLayer], cut: SectionCut, ground: Floats, count: int
+) -> tuple[float, Floats, Floats]:
+    """The metres to a pixel at which so many strips fit, their ends, and their ranges of levels."""
+    boxes = shapely.bounds(np.concatenate([layer.shapes for layer in layers]))
+    ends = np.linspace(0, cut.length, count + 1)
+    ranges = np.array([_levels(boxes, cut, ground, *span) for span in zip(ends, ends[1:])])
+    return max(ends[1] / _WIDTH, np.ptp(ranges, axis=1).sum() / _TALLEST), ends, ranges
+
+
+def _levels(boxes: Floats, cut: SectionCut, ground: Floats, start: float, end: float) -> Floats:
     """The lowest ground and the highest point between two places."""
     on = (cut.stations >= start) & (cut.stations <= end)
-    boxes = shapely.bounds(np.concatenate([layer.shapes for layer in layers]))
     boxes = boxes[(boxes[:, 2] > start) & (boxes[:, 0] < end)]
     tops = boxes[boxes[:, 2] - boxes[:, 0] < 0.99 * cut.length, 3]
     highest = max(cut.old_ground[on].max(), cut.new_ground[on].max(), *tops)
@@ -127,10 +135,6 @@ def _annotate(poster: Poster, pen: Pen, cut: SectionCut, top: float) -> None:
             poster.line([written] * 2, [top + (high - level) / pen.pixel + 6, y - 14], GREY, 0.4)
             poster.text(written, y, name, 6.5, INK, room=84, ha="center")
             poster.text(written, y + 17, f"{level:+,.1f}", 6.5, GREY, ha="center")
-
-
-_MOST_LIMITS = 12
-"""A boundary that the line crosses more often, as round the blocks of a cadastre, is not marked."""
 
 
 def _streets(cut: SectionCut) -> list[tuple[float, str, float]]:
