@@ -9,12 +9,16 @@ from pages import table
 from scipy.stats import spearmanr
 from trials import contact_sheet, example, started
 
+from terracell.core.measures.fractal import box_dimension
 from terracell.core.measures.network import mean_path_length
-from terracell.core.measures.settlement import r_squared
+from terracell.core.measures.settlement import cluster_sizes, r_squared
 from terracell.core.models.settlement.field import resulting_force
 from terracell.core.models.settlement.settings import SettlementSettings
 
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
+HAMLET = 10
+"""The fewest houses that count as a cluster: more than one group of cells can hold."""
+FIGURE_9_FRAME = 300
 COLOURS = ("#a8321c", "#bdb9b0", "#f7f5ee")
 TAUS = (400, 200, 100, 50, 25)
 MESH_SIZES = range(2, 12)
@@ -60,9 +64,15 @@ def study():
 
 
 def run(seed, **settings):
-    """The grid of uses and the figures of one run."""
-    result = started(study(), seed, **settings).solve()
-    return result.plan.use.reshape(result.plan.cells.shape), result.stages[0].figures
+    """The grid of uses and the figures of one run, with its box dimension on the way."""
+    simulation = started(study(), seed, **settings)
+    plan = simulation.solve(stop_at=FIGURE_9_FRAME).plan
+    early = box_dimension(plan.cells, plan.built)
+    result = simulation.solve()
+    plan = result.plan
+    sizes = cluster_sizes(plan.cells, plan.built)
+    counted = {"early_dimension": early, "hamlets": int((sizes >= HAMLET).sum())}
+    return plan.use.reshape(plan.cells.shape), {**result.stages[0].figures, **counted}
 
 
 def series(picture, columns):

@@ -12,11 +12,17 @@ _SAMPLES_EACH = 64
 """For each value wanted: enough that few others pass the sample's best. It affects only speed."""
 
 
-def next_potential(groups: Groups, potential: Floats, settled: Mask, diffusion: int) -> Floats:
-    """Equations 10 to 12: a settled group is charged by its density, and the charge spreads."""
+def next_potential(
+    groups: Groups, before: Floats, settled: Mask, diffusion: int, renewed: bool = False
+) -> Floats:
+    """Equations 10 to 12: a settled group is charged by its density, and the charge spreads.
+
+    The paper does not say what an empty group starts a frame with: 0 if the field is ``renewed``,
+    or else what it had.
+    """
     density = groups.counts(settled) / groups.sizes
-    potential, charged = potential.copy(), density > 0
-    potential[charged] = density[charged] ** (1 - potential[charged])
+    potential, charged = np.zeros(len(before)) if renewed else before.copy(), density > 0
+    potential[charged] = density[charged] ** (1 - before[charged])
     for _ in range(diffusion):
         potential = groups.averaging @ potential
     return np.minimum(potential, 1.0)

@@ -89,6 +89,12 @@ class _Growth:
         high=MOST_FRAMES,
     )
     diffusion: int = setting(5, "How often the potential is averaged in a frame.", low=0, high=100)
+    empty_land: str = setting(
+        "keeps its potential",
+        "In each frame, before the averaging. 'starts from zero' keeps the field near the houses.",
+        choices=("keeps its potential", "starts from zero"),
+        added_later=True,
+    )
 
 
 @dataclass(frozen=True)

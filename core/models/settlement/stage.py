@@ -107,8 +107,9 @@ class Settlement(Stage[SettlementSettings]):
         empty = (self.plan.use == OFF) & ~fixed & self.allowed & ~self.unreachable
         chosen = self.choose(empty if clustering else empty & self.served())
         self.settle(chosen, clustering)
+        renewed = self.settings.empty_land == "starts from zero"
         self.potential = next_potential(
-            self.groups, before, self.plan.built, self.settings.diffusion
+            self.groups, before, self.plan.built, self.settings.diffusion, renewed
         )
         may_extend = not clustering and self.settings.growth != "highwayman"
         extended = may_extend and self.extend_roads(self.potential > self.settings.node_threshold)
