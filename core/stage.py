@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, Mask
 from .errors import Audit, placed
 from .registry import discover
 from .scheme.conditions import declare_conditions
@@ -68,6 +68,8 @@ class Stage(ABC, Generic[S]):
     """False if its state holds cell numbers or streets: it then starts again on new cells."""
     starts_again: ClassVar[bool] = False
     """True if a run must go back to it when the pins, the uses, the cells or its rules change."""
+    why_lost: ClassVar[str] = ""
+    """If it can lose a built use without meaning to: why, for the warning that it has."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -107,6 +109,19 @@ class Stage(ABC, Generic[S]):
 
     def finish(self) -> None:
         """Leave the plan valid for the next stage. After a live edit, more frames may follow."""
+
+    @classmethod
+    def freed_uses(cls, settings: S, rules: Rules) -> tuple[str, ...]:
+        """The uses of earlier stages' streets and squares that it has been told to change."""
+        return ()
+
+    def kept_squares(self) -> Mask:
+        """The open cells that later stages keep, as they do the cells of streets."""
+        return np.zeros(len(self.plan.use), dtype=bool)
+
+    def why_little(self) -> str:
+        """Why it has stopped, if it leaves next to nothing. Empty if more frames would do."""
+        return self.ended and f"It ended: {self.ended[:1].lower()}{self.ended[1:].rstrip('.')}."
 
     def figures(self) -> dict[str, Any]:
         """Its measures of the plan as it left it, as JSON values, with units in their names."""

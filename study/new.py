@@ -133,10 +133,10 @@ def _without_site(example: Example, features: Sequence[FeatureRow]) -> Example:
             value = tuple(vars(value).values())
         return any(map(needs_one, value)) if isinstance(value, tuple) else fold(value) in gone
 
-    stages = [
-        dataclasses.replace(s, settings={k: v for k, v in s.settings.items() if not needs_one(v)})
-        for s in example.stages
-    ]
+    stages = []
+    for stage in example.stages:
+        kept = {name: value for name, value in stage.settings.items() if not needs_one(value)}
+        stages.append(dataclasses.replace(stage, settings={**kept, **stage.elsewhere}))
     return dataclasses.replace(
         example,
         site={name: value for name, value in example.site.items() if name not in _OF_THE_PLACE},

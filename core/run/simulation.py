@@ -22,6 +22,7 @@ from ..site.site import Site
 from ..site.tessellation import Tessellation
 from ..stage import Stage, StageSpec
 from .carry import carried_plan, carried_stage, origins
+from .handover import handed_on, review
 from .history import History
 from .result import Result, StageResult
 
@@ -106,6 +107,8 @@ class Simulation:
                     lost := follow_changes(self.plan, self.turns[-2].stage.plan)
                 ):
                     turn.stage.warn(lost)
+                before = self.turns[-2].stage.plan if self.turns[1:] else self.start
+                review(turn.stage, before, self.start)
                 turn.finished = True
                 self.history.amend(self.plan.use)
         turn.seconds += time.perf_counter() - began
@@ -159,6 +162,9 @@ class Simulation:
                 break
             if spec.model.starts_again and (edited or new.start is not self.start):
                 break
+            freed = spec.model.freed_uses(turn.spec.settings, self.rules)
+            if new.turns and freed != spec.model.freed_uses(spec.settings, new.rules):
+                break
             last = turn is self.turns[-1] or len(new.turns) == len(new.specs) - 1
             if not last and (edited or spec.settings != turn.spec.settings):
                 break
@@ -200,11 +206,15 @@ class Simulation:
 
     def _begin(self, number: int, frame: int) -> Turn:
         spec, began = self.specs[number], time.perf_counter()
-        plan = (self.turns[number - 1].stage.plan if number else self.start).copy()
-        self._hold_pins(plan)
         # Each stage has its own stream, so that editing one does not reshuffle the next.
         random = np.random.default_rng([self.seed, number])
         with placed(f"Stage '{spec.name}'"):
+            if number:
+                freed = spec.model.freed_uses(spec.settings, self.rules)
+                plan = handed_on(self.turns[number - 1].stage, self.start, freed)
+            else:
+                plan = self.start.copy()
+            self._hold_pins(plan)
             stage = spec.model(plan, self.rules, spec.settings, random)
             stage.prepare()
             stage.start()

@@ -19,6 +19,8 @@ class ExampleStage:
     settings: Mapping[str, object] = field(default_factory=dict)
     runs_before: str = ""
     """For a stage that was added to a released example, and so stands below the others."""
+    elsewhere: Mapping[str, object] = field(default_factory=dict)
+    """The settings that differ on the designer's own site."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ...core.streets.stage import NINTHS
 from ..site.settings import FeatureRow
 from . import hillside_site
 from .example import Example, ExampleStage
+from .rule_growth import SCALED
 from .site_files import write_drawing
 
 STREET = Use("street", "#e4ded2", "street", 0)
@@ -39,8 +40,14 @@ def _write_roads(path: Path) -> None:
 
 def build_up(rule: str = "5012", storeys: int = 4) -> list[ExampleStage]:
     """The building rules in 2D, on the plots only, and then in 3D."""
-    in_plan = {"rule": rule, "vacant": "plot", "start density": 0.5, "frames": 30}
-    upward = {"rule": "4011", "neighbourhood": "edge", "most storeys": storeys, "frames": 12}
+    in_plan = {"rule": rule, "vacant": "plot", "start density": 0.5, "frames": 30, **SCALED}
+    upward = {
+        "rule": "4011",
+        "neighbourhood": "edge",
+        "most storeys": storeys,
+        "frames": 12,
+        **SCALED,
+    }
     return [
         ExampleStage("buildings", "rules", in_plan),
         ExampleStage("heights", "storey rules", upward),
@@ -122,9 +129,9 @@ EXAMPLES = (
     ),
     Example(
         "aggregate",
-        "Koenig: 3,000 random walkers stick to one seed amid a flat 200 × 200 grid.",
+        "Koenig: random walkers stick to one seed, until it reaches the edge of a 200 × 200 grid.",
         {**FLAT, "width": 2000, "depth": 2000, "cell size": 10},
         USES[2:],
-        [ExampleStage("walkers", "aggregate", {"sticking chance": 1, "release": "edge"})],
+        [ExampleStage("walkers", "aggregate", {"release": "edge", "stop at edge": "yes"})],
     ),
 )

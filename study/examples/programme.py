@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.models.optimisation.programme_cost import ProgrammeRow
 from ...core.scheme.uses import Use
 from .example import Example, ExampleStage
-from .rule_growth import flat_grid
+from .rule_growth import SCALED, flat_grid
 
 EXAMPLES = (
     Example(
@@ -20,7 +20,7 @@ EXAMPLES = (
             Use("workshop", "#74607f"),
         ],
         [
-            ExampleStage("blocks", "rules", {"rule": "7013", "start density": 0.5}),
+            ExampleStage("blocks", "rules", {"rule": "7013", "start density": 0.5, **SCALED}),
             ExampleStage(
                 "density",
                 "termites",
@@ -31,7 +31,7 @@ EXAMPLES = (
                     "keep count": "no",
                 },
             ),
-            ExampleStage("heights", "storey rules", {"most storeys": 4}),
+            ExampleStage("heights", "storey rules", {"most storeys": 4, **SCALED}),
             ExampleStage("uses", "programme", {"frames": 300}),
         ],
         [

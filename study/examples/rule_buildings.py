@@ -7,14 +7,18 @@ from ...core.scheme.ranges import Range
 from ...core.scheme.uses import Use
 from .example import Example, ExampleStage
 from .hillside_site import FEATURES, FILES, SITE
-from .rule_growth import flat_grid
+from .rule_growth import SCALED, flat_grid
 
 BUILDING_RULES = Example(
     "building-rules",
     "Koenig: a counting rule sorts a random start into blocks. Try 8114, 5012, 3011 or 4010.",
     flat_grid(200, 200),
     [Use("building", "#c8734f")],
-    [ExampleStage("buildings", "rules", {"rule": "7013", "start density": 0.5, "frames": 100})],
+    [
+        ExampleStage(
+            "buildings", "rules", {"rule": "7013", "start density": 0.5, "frames": 100, **SCALED}
+        )
+    ],
 )
 
 _UNFIT = (
@@ -36,9 +40,11 @@ HILL_BLOCKS = Example(
         ExampleStage(
             "blocks",
             "rules",
-            {"rule": "7013", "start density": 0.22, "greens": "green", "frames": 60},
+            {"rule": "7013", "start density": 0.22, "greens": "green", "frames": 60, **SCALED},
         ),
-        ExampleStage("heights", "storey rules", {"rule": "6114", "most storeys": 4, "frames": 12}),
+        ExampleStage(
+            "heights", "storey rules", {"rule": "6114", "most storeys": 4, "frames": 12, **SCALED}
+        ),
     ],
     [Transition((VACANT, "block"), "wild", conditions=(test,)) for test in _UNFIT],
     FEATURES,
@@ -69,6 +75,7 @@ FREE_GROWTH = Example(
                 "buffer": "buffer",
                 "most storeys": 12,
                 "frames": 9,
+                **SCALED,
             },
         )
     ],

@@ -16,6 +16,9 @@ from ..site.settings import FeatureRow
 from .example import Example, ExampleStage
 from .site_files import write_drawing, write_grid
 
+SCALED = {"scale counts": "yes"}
+"""So that a rule means the same on any cells."""
+
 
 def flat_grid(columns: int, rows: int, size: float = 10) -> dict[str, object]:
     return {"cells": "grid", "cell size": size, "width": columns * size, "depth": rows * size}
@@ -32,7 +35,7 @@ IDEAL_CITY = Example(
     "Batty: a regular city grows from one seed. Try B1+/S0+, B12/S0+, or the neighbourhood 'edge'.",
     {**flat_grid(201, 201), "colour by": "frame developed"},
     [Use("building", "#c8734f")],
-    [ExampleStage("growth", "rules", {"rule": "B1/S0+", "frames": 63})],
+    [ExampleStage("growth", "rules", {"rule": "B1/S0+", "frames": 63, **SCALED})],
 )
 
 _SPAN = (3000.0, 2200.0)
@@ -83,7 +86,14 @@ LAKES_AND_HILLS = Example(
         "colour by": "frame developed",
     },
     [Use("town", "#c8734f", "built", 2, 3.0, 2.0), Use("water", "#9cc3d8", "open", 0)],
-    [ExampleStage("growth", "rules", {"seeds": "towns", "frames": 38})],
+    [
+        ExampleStage(
+            "growth",
+            "rules",
+            {"seeds": "towns", "frames": 38, **SCALED},
+            elsewhere={"seeds": "30% 35%; 72% 45%; 48% 75%", "seed size": 1},
+        )
+    ],
     [
         _develops(0.2, Range("relative elevation", 60)),
         _develops(0.35, Range("relative elevation", 35)),
@@ -160,7 +170,7 @@ RADBURN = Example(
         Use("garden", "#c9dba4", "open", 0),
         Use("park", "#8cb86f", "open", 0),
     ],
-    [ExampleStage("layout", "rules", {"seeds": "none", "frames": 500})],
+    [ExampleStage("layout", "rules", {"seeds": "none", "frames": 500, **SCALED})],
     [*_ROAD_RULES, *_HOUSE_RULES],
 )
 

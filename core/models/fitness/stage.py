@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...limits import MOST_FRAMES
 from ...scheme.footprints import has_room
+from ...scheme.rules import Rules
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...stage import Reason, Stage
@@ -43,6 +44,12 @@ class FitnessSettings:
         "Swap north and south in the roses, which are drawn for the northern hemisphere.",
         choices=("in the south", "always", "never"),
     )
+    may_change: tuple[str, ...] = setting(
+        (),
+        "Streets and squares of earlier stages that it may give other uses. Empty keeps them all.",
+        kind="uses",
+        added_later=True,
+    )
 
     def __post_init__(self) -> None:
         if self.turn_off > self.turn_on:
@@ -64,12 +71,23 @@ class Fitness(Stage[FitnessSettings]):
     reads: ClassVar[tuple[type, ...]] = (SitePush, RosePush, Relation, Cluster)
     cell_state = ("fitness", "use_variation", "age")
     use_state = ("fitness", "use_variation")
+    why_lost = (
+        "A cell keeps its use only while rules give it fitness, and the Brief allows it. Give the "
+        "use a row on the Conditions sheet, with 'site when on' above 0, or see the Brief's limits."
+    )
 
     fitness: Floats
     use_variation: Floats
     """Each cell's random share of fitness for each use, in standard deviations."""
     age: Ints
     """The frames for which each cell has kept its use."""
+
+    @classmethod
+    def freed_uses(cls, settings: FitnessSettings, rules: Rules) -> tuple[str, ...]:
+        return settings.may_change
+
+    def why_little(self) -> str:
+        return "Few cells reach 'turn on'. Lower it, or raise the weights on the Conditions sheet."
 
     def prepare(self) -> None:
         plan, mirror = self.plan, self.settings.mirror_roses

@@ -24,6 +24,9 @@ _MOST_LOST = 20
 _FEWEST_PARTICLES, _FIRST_FITTED, _SIZES_FITTED = 100, 20, 40
 """For the dimension: the least aggregate that gives a steady fit, the size from which it is fitted,
 since the first particles only show the grid, and how many sizes are taken."""
+_WALL = 0.5
+"""With a larger share of the cells along the boundary taken, the designer is warned."""
+_WALLED = "Walkers stuck where they set out, and built a wall round the site. Set 'stop at edge'."
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class AggregateSettings:
     )
     seeds: str = setting("centre", SEEDS_HELP)
     use: str = setting("", "What the particles are. Empty for the first built use.", kind="use")
+    stop_at_edge: bool = setting(
+        False,
+        "End when it reaches the site's edge, where walkers would stick as they set out.",
+        added_later=True,
+    )
 
 
 def growth_dimension(points: Floats, arrival: Floats) -> float | None:
@@ -112,6 +120,9 @@ class Aggregate(Stage[AggregateSettings]):
             if cell >= 0:
                 self.crystallise(cell)
                 stuck += 1
+                if self.settings.stop_at_edge and self.plan.cells.on_rim[cell]:
+                    self.ended = "it has reached the edge of the site"
+                    return
 
     def crystallise(self, cell: int) -> None:
         """Equations 3.8 and 3.4: the cell joins, and its vacant neighbours become candidates."""
@@ -134,6 +145,13 @@ class Aggregate(Stage[AggregateSettings]):
         if not self._vacant().any():
             return "the site is full"
         return "no walker can get to a cell beside the aggregate"
+
+    def finish(self) -> None:
+        rim = self.plan.cells.on_rim
+        self.warnings = [text for text in self.warnings if text != _WALLED]
+        arrived = self.plan.conditions[ARRIVAL][rim] > 0
+        if self.settings.release == "edge" and arrived.mean() > _WALL:
+            self.warn(_WALLED)
 
     def figures(self) -> dict[str, Any]:
         cells, stuck = self.plan.cells, self.plan.use == self.use

@@ -11,6 +11,7 @@ from scipy import sparse
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError, placed
 from ...limits import MOST_FRAMES
+from ...scheme.rules import Rules
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...settings.words import choose
@@ -83,6 +84,10 @@ class Termites(Stage[TermiteSettings]):
     """The cell of the building that each termite means to move."""
     frames_searched: Ints
     """How long each termite has looked for a place for its building."""
+
+    @classmethod
+    def freed_uses(cls, settings: TermiteSettings, rules: Rules) -> tuple[str, ...]:
+        return (settings.vacant,) if settings.vacant else ()
 
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses

@@ -8,12 +8,12 @@ from functools import reduce
 
 import numpy as np
 
-from ...arrays import Ints, Mask
+from ...arrays import Floats, Ints, Mask
 from ...errors import placed
 from ...scheme.plan import Plan
 from ...scheme.ranges import Range
 from ...settings.words import match
-from .counting import count
+from .counting import count, holds_scaled, scales
 from .rows import VACANT, NeighbourTest, Transition, Vicinity
 
 States = tuple[int, ...]
@@ -49,9 +49,12 @@ class Engine:
         vicinity: Vicinity,
         vacant: int,
         vertical: str = "",
+        scaled: bool = False,
     ) -> None:
         self.plan, self.vicinity, self.vacant, self.vertical = plan, vicinity, vacant, vertical
         self.rules = [self._bound(row) for row in rows]
+        self.scaled = scaled
+        self._scales: dict[tuple[Vicinity, int], Floats | None] = {}
         self.certain = False
         """Whether the last frame drew no chance, and later frames have the same rules."""
 
@@ -94,6 +97,13 @@ class Engine:
                 new += (rule.becomes - states[level]) * passes.view(np.int8)
             yield new
 
+    def scale(self, vicinity: Vicinity, floors: int) -> Floats | None:
+        """By which each cell's counts are scaled, if they are, when so many other floors count."""
+        if self.scaled and (vicinity, floors) not in self._scales:
+            whole = self.vertical == "three floors"
+            self._scales[vicinity, floors] = scales(self.plan.cells, vicinity, floors, whole)
+        return self._scales.get((vicinity, floors))
+
     def _places(self, rule: BoundRule, allowed: Mapping[int, Mask]) -> Mask:
         masks = [*rule.where, *(test.holds(self.plan) for test in rule.measured)]
         masks += [allowed[rule.becomes]] if rule.becomes in allowed else []
@@ -133,6 +143,7 @@ class _Floor:
 
     def __init__(self, engine: Engine, states: Ints, level: int) -> None:
         self.cells, self.whole = engine.plan.cells, engine.vertical == "three floors"
+        self.scale = engine.scale
         others = (level + step for step in VERTICAL.get(engine.vertical, ()))
         self.own, self.beyond = (
             states[level],
@@ -149,7 +160,11 @@ class _Floor:
                 break
             found = self.count(states, vicinity)
             if test.count is not None:
-                passes &= test.count.holds(found)
+                scale = self.scale(vicinity, len(self.beyond))
+                if scale is None:
+                    passes &= test.count.holds(found)
+                else:
+                    passes &= holds_scaled(test.count, found, scale)
             if test.by_share:
                 passes &= test.holds_share(100.0 * found / self.count(None, vicinity).clip(min=1))
         return passes

@@ -12,18 +12,21 @@ from ...errors import InputError, placed
 from ...limits import MOST_FRAMES
 from ...measures.density import density, light_and_air
 from ...measures.fractal import box_dimension, radial_dimension
+from ...scheme.rules import Rules
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...settings.words import fold
 from ...stage import Stage
 from .bits import MOST_FLIPS, BitBoard, Flips, last_flips
-from .counting import count
+from .counting import SCALE_HELP, count
 from .engine import Engine
 from .rows import MOST_RINGS, NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, VACANT, Transition, Vicinity
 from .seeds import SEEDS_HELP, read_seeds, sow
 from .shorthand import EXTRUDE, RIGHT_RULES, check_rule, chosen_rows, labelled_items, read_shorthand
 
 DEVELOPED = "frame developed"
+_FADED_AFTER = 5
+"""Frames without a change, after which a fading chance is as good as none."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ class RuleSettings:
     greens: str = setting(
         "", "A vacant cell amid vacant ones takes this use with them, and stays free.", kind="use"
     )
+    scale_counts: bool = setting(False, SCALE_HELP, added_later=True)
 
     def __post_init__(self) -> None:
         with placed("rule"):
@@ -87,6 +91,15 @@ class RuleGrowth(Stage[RuleSettings]):
     frames_before: int
     """The last frame in which an earlier stage of rules developed a cell."""
 
+    @classmethod
+    def freed_uses(cls, settings: RuleSettings, rules: Rules) -> tuple[str, ...]:
+        """Those that it builds on, and those that its rules name as what a cell is."""
+        rows = [row for row in rules.of(Transition) if not row.group]
+        built = [use.name for use in rules.uses if use.kind == "built"]
+        rows += chosen_rows(settings.rule, rules, [settings.use] if settings.use else built)
+        named = {settings.vacant, *(name for row in rows for name in row.was)}
+        return tuple(sorted(named - {VACANT, *built}))
+
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses
         self.vacant = uses.index(settings.vacant) if settings.vacant else OFF
@@ -98,7 +111,8 @@ class RuleGrowth(Stage[RuleSettings]):
             raise InputError("", problem, "Empty 'vacant', or name another use.")
         if self.use is None and (settings.start_density or settings.decay):
             raise InputError("", "No use is built.", "Name one under 'use'.")
-        self.engine = Engine(plan, self._rows(), Vicinity.read(settings.neighbourhood), self.vacant)
+        vicinity = Vicinity.read(settings.neighbourhood)
+        self.engine = Engine(plan, self._rows(), vicinity, self.vacant, "", settings.scale_counts)
         self.ground = ~plan.fixed & (plan.use == self.vacant)
         self.seeds = read_seeds(settings.seeds or self._own_seed(), plan, self.use, self.ground)
         self._board: BitBoard | None = None
@@ -163,6 +177,19 @@ class RuleGrowth(Stage[RuleSettings]):
                 "No cell is developed. Give 'seeds' or a 'start density', or try another rule."
             )
         self._warn_of_many_neighbours()
+
+    def why_little(self) -> str:
+        if self.failed_draws.any() and self._faded():
+            return (
+                "Growth died out, for the chance round it has faded. Give more 'seeds' or a "
+                "'seed size', or raise the chances."
+            )
+        return "No rule can change any cell. Give more 'seeds', or try another rule." * bool(
+            self.ended
+        )
+
+    def _faded(self) -> bool:
+        return bool(self.frames_before + self.frame - self.changed_at.max() >= _FADED_AFTER)
 
     def figures(self) -> dict[str, Any]:
         plan, made = self.plan, self._made()
@@ -235,7 +262,7 @@ class RuleGrowth(Stage[RuleSettings]):
     def _warn_of_many_neighbours(self) -> None:
         """S012345678 means "always" only where no cell has more than eight neighbours."""
         cells, vicinity = self.plan.cells, self.engine.vicinity
-        for _, text in labelled_items(self.settings.rule):
+        for _, text in () if self.settings.scale_counts else labelled_items(self.settings.rule):
             shorthand = read_shorthand(text)
             if shorthand and shorthand.stays.spans in (((0, 4),), ((0, 8),)):
                 listed = shorthand.stays.spans[0][1]
@@ -243,7 +270,8 @@ class RuleGrowth(Stage[RuleSettings]):
                 if listed == (4 if vicinity.by == "edge" else 8) and most > listed:
                     self.warn(
                         f"These cells have up to {most} neighbours, and '{text}' empties one with "
-                        f"more than {listed} built. Write S0+ to keep every cell."
+                        f"more than {listed} built. Write S0+ to keep every cell, or set "
+                        "'scale counts'."
                     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,21 @@ from ...arrays import Ints, Mask
 from ...errors import InputError, placed
 from ...limits import MOST_FRAMES, MOST_STOREYS
 from ...measures.density import floor_area_ratio, lot_coverage
+from ...scheme.rules import Rules
 from ...scheme.uses import OFF
 from ...settings.declaration import setting
 from ...settings.words import fold
 from ...stage import Stage
-from .counting import count
+from .counting import SCALE_HELP, count
 from .engine import VERTICAL, Engine
 from .rows import MOST_RINGS, NEIGHBOURHOOD_HELP, USUAL_NEIGHBOURHOODS, Transition, Vicinity
 from .seeds import SEEDS_HELP, read_seeds, sow
 from .shorthand import EXTRUDE, check_rule, chosen_rows, labelled_items, read_shorthand
 
 _MOST_PLACES = 100_000_000
+_AS_TALL = 0.9
+"""A use with more than this share of another's mean storeys looks no lower."""
+_NO_ORDER = "for the rule counts neighbours, whatever their use"
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,13 @@ class StoreyRuleSettings:
         0, "Kept free in plan between two automata.", unit="cells", low=0, high=MOST_RINGS
     )
     buffer: str = setting("", "The use of the cells kept free where two collide.", kind="use")
+    scale_counts: bool = setting(False, SCALE_HELP, added_later=True)
+    limit_by_use: bool = setting(
+        False,
+        "Only the tallest use may reach 'most storeys'. The others stop lower, in the ratio of "
+        "their storeys on the Uses sheet.",
+        added_later=True,
+    )
 
     def __post_init__(self) -> None:
         with placed("rule"):
@@ -80,6 +92,10 @@ class RuleStoreys(Stage[StoreyRuleSettings]):
     Settings = StoreyRuleSettings
     reads = (Transition,)
 
+    @classmethod
+    def freed_uses(cls, settings: StoreyRuleSettings, rules: Rules) -> tuple[str, ...]:
+        return (settings.vacant,) if settings.vacant else ()
+
     def prepare(self) -> None:
         plan, settings, uses = self.plan, self.settings, self.plan.uses
         self.vacant = uses.index(settings.vacant) if settings.vacant else OFF
@@ -90,9 +106,8 @@ class RuleStoreys(Stage[StoreyRuleSettings]):
                 raise InputError("", problem, "Name an open use.")
         names = settings.uses or tuple(use.name for use in uses if use.kind == "built")
         rows = chosen_rows(settings.rule, self.rules, names)
-        self.engine = Engine(
-            plan, rows, Vicinity.read(settings.neighbourhood), OFF, settings.vertical
-        )
+        vicinity = Vicinity.read(settings.neighbourhood)
+        self.engine = Engine(plan, rows, vicinity, OFF, settings.vertical, settings.scale_counts)
         self._find_automata(names)
         self._find_limits()
         self.spreads = fold(settings.rule) != EXTRUDE and (
@@ -147,6 +162,26 @@ class RuleStoreys(Stage[StoreyRuleSettings]):
         self._claim(ground & ~unclaimed, wanted)
         if not changed and self.engine.certain:
             self.ended = "no rule can change any storey"
+
+    def finish(self) -> None:
+        """Warn if a use that the Uses sheet has lower than another has grown as tall."""
+        plan, uses, own = self.plan, self.plan.uses, self._own()
+        self.warnings = [text for text in self.warnings if _NO_ORDER not in text]
+        storeys = plan.stack.sum(axis=0)
+        means = {use: storeys[own & (plan.use == use)].mean() for use in np.unique(plan.use[own])}
+        pairs = [
+            (low, high)
+            for low, high in permutations(means, 2)
+            if uses.storeys[low] < uses.storeys[high] and means[low] > _AS_TALL * means[high]
+        ]
+        if pairs and self.frame:
+            low, high = max(pairs, key=lambda pair: uses.storeys[pair[1]] - uses.storeys[pair[0]])
+            mend = "Try another rule" if self.settings.limit_by_use else "Set 'limit by use' to yes"
+            self.warn(
+                f"'{uses.names[low]}' has {means[low]:.1f} storeys on average, and "
+                f"'{uses.names[high]}' {means[high]:.1f}, {_NO_ORDER}. {mend}, or give each use a "
+                "rule of its own."
+            )
 
     def figures(self) -> dict[str, Any]:
         plan, occupied = self.plan, self.plan.occupied()
@@ -236,6 +271,10 @@ class RuleStoreys(Stage[StoreyRuleSettings]):
                 problem = f"No storey fits under the 'height limit' of {settings.height_limit:g} m."
                 raise InputError("", problem, "Raise it, or lower the storey height on Uses.")
             self.limit[self.grows] = np.minimum(fitting, settings.most_storeys)
+        if settings.limit_by_use:
+            own = uses.storeys[self.grows]
+            share = np.maximum(np.rint(settings.most_storeys * own / own.max()), 1)
+            self.limit[self.grows] = np.minimum(self.limit[self.grows], share)
         self.limit[~self.grows] = self.limit[self.grows].min()
         self.levels = int(self.limit.max())
         if self.levels * len(self.plan.cells) > _MOST_PLACES:

@@ -82,13 +82,23 @@ def _trace(lanes: Mask, ends: Ints, back: Ints) -> None:
 
 
 def needed_lanes(cells: Tessellation, open_: Mask, houses: Mask, seeds: Mask, square: Mask) -> Mask:
-    """Few of the open cells, all joined to a seed, that reach every house and every square.
+    """Few of the open cells, all joined to a seed, that reach every house and every square."""
+    return _gathered(cells, open_, houses, seeds, square)[0]
 
-    The farthest house gets its lane first. The others join the lanes in ever larger batches, by
+
+def lane_tree(cells: Tessellation, open_: Mask, houses: Mask, roots: Mask) -> Ints:
+    """For each cell of a lane to a house, the next cell on its way to a root; -1 for the others."""
+    return _gathered(cells, open_, houses, roots, np.zeros(len(cells), dtype=bool))[1]
+
+
+def _gathered(
+    cells: Tessellation, open_: Mask, houses: Mask, seeds: Mask, square: Mask
+) -> tuple[Mask, Ints]:
+    """The farthest house gets its lane first. The others join the lanes in ever larger batches, by
     the ways that pass the most doors, so that short branches gather onto long trunks.
     """
     edges, lanes, batch = cells.neighbours("edge"), seeds.copy(), 1.0
-    squares = patches(edges, square)
+    squares, tree = patches(edges, square), np.full(len(cells), -1)
     while lanes.any():
         lanes |= square & np.isin(squares, squares[lanes])
         waiting = (houses & ~beside(cells, lanes)) | (square & ~lanes)
@@ -101,6 +111,8 @@ def needed_lanes(cells: Tessellation, open_: Mask, houses: Mask, seeds: Mask, sq
         door = door[np.isfinite(far[door])]
         if not len(door):
             break
+        before = lanes.copy()
         _trace(lanes, door[:: ceil(len(door) / batch)], back)
+        tree = np.where(lanes & ~before, back, tree)
         batch *= _BATCH_GROWTH
-    return lanes
+    return lanes, tree

@@ -13,6 +13,8 @@ from .syntax import beside
 
 _SMALLEST_PIECE = 9
 """In cells. A smaller piece of land has no room for a lane with houses round it."""
+_OF_LARGEST = 0.25
+"""A stretch of calm ground with less than this share of the largest is left in peace."""
 
 
 def road_cells(plan: Plan) -> Mask:
@@ -39,10 +41,21 @@ def doors(cells: Tessellation, buildings: Mask, free: Mask, sensitivity: Floats)
 
 
 def hearts(cells: Tessellation, free: Mask, calm: Mask) -> Ints:
-    """For each piece of the free land, the cell deepest in its largest stretch of calm ground."""
+    """The cell deepest in the largest stretch of calm ground on each piece of the free land, and
+    the deepest in each other stretch that has room for a hamlet.
+
+    Growth seldom passes a neck of calm ground, so a neck divides a stretch.
+    """
     edges = cells.neighbours("edge")
     depth = cells.distances_to(cells.centres[~(free & calm) | cells.on_rim])
     stretch, piece = patch_sizes(patches(edges, free & calm)), patches(edges, free)
     order = np.lexsort((-depth, -stretch))
     order = order[(piece[order] == 0) | (patch_sizes(piece)[order] >= _SMALLEST_PIECE)]
-    return order[np.unique(piece[order], return_index=True)[1]]
+    first = order[np.unique(piece[order], return_index=True)[1]]
+    room = patches(edges, free & calm & ~beside(cells, ~(free & calm)))
+    sizes, deepest = patch_sizes(room), np.argsort(-depth, kind="stable")
+    wanted = (sizes >= max(_SMALLEST_PIECE, _OF_LARGEST * sizes.max())) & ~np.isin(
+        room, room[first]
+    )
+    deepest = deepest[wanted[deepest]]
+    return np.concatenate([first, deepest[np.unique(room[deepest], return_index=True)[1]]])

@@ -88,6 +88,14 @@ class VillageSettings:
         low=0,
         high=1000,
     )
+    lane_width: float = setting(
+        4.0,
+        "Of the lanes as streets, if the Streets sheet is empty. With 0 they are only cells.",
+        unit="m",
+        low=0,
+        high=100,
+        added_later=True,
+    )
 
     def flock_size(self, cells: int) -> int:
         return (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,13 +11,17 @@ import shapely
 from ...arrays import Floats, Ints, Mask, as_points, as_vectors
 from ...errors import InputError
 from ...geometry.shapes import parts
+from ...measures.network import network_figures, pieces
 from ...scheme.footprints import has_room
 from ...scheme.uses import OFF
 from ...site.patches import patch_outlines
 from ...stage import Stage
+from ...streets.classes import StreetClass
+from ...streets.ground import StreetSettings
 from ..fitness.layers import site_layer
 from ..fitness.rows import SitePush
 from . import corridors, flock, syntax
+from .centre_lines import join_hamlets, next_mark, with_lanes, without_lanes
 from .lanes import doorways, needed_lanes, rejoining_lanes
 from .seeds import doors, hearts, road_cells
 from .sensitivity import Sensitivity, sensitivity
@@ -28,6 +33,8 @@ _TRACKED, _TRACK_FRAMES = 60, 80
 plan."""
 _CROSSING_COST = 3.0
 """In houses, of a cell of lane through a house, a corridor or ground that the flock holds."""
+_STEEP_LANE = 25.0
+"""In %. A car cannot be trusted on a steeper lane, so the designer is warned."""
 _MOSTLY_SENSITIVE = 0.6
 """With a larger share of the site sensitive, the designer is warned that little can be built."""
 _MOST_BUILT_ON_SENSITIVE = 0.1
@@ -43,7 +50,7 @@ class Village(Stage[VillageSettings]):
         'Modelling"'
     )
     Settings = VillageSettings
-    reads = (Sensitivity, SitePush)
+    reads = (Sensitivity, SitePush, StreetClass)
     provides: ClassVar = {
         "sensitivity": "",
         "flock density": "agents/ha",
@@ -51,7 +58,7 @@ class Village(Stage[VillageSettings]):
         "distance to corridor": "m",
     }
     cell_state = ("space", "already_used", "visits", "frames_since_visit")
-    other_state = ("starting_points", "places", "headings", "tracks", "frames_flown")
+    other_state = ("starting_points", "places", "headings", "tracks", "frames_flown", "lane_mark")
 
     space: Ints
     """CARRIER, OPEN or CLOSED, for the cells that are the village's to change."""
@@ -68,9 +75,15 @@ class Village(Stage[VillageSettings]):
     tracks: Floats
     """The latest places of some agents: a row a frame."""
     frames_flown: int
+    lane_mark: int | None = None
+    """What its lanes are known by, while they are in the street graph."""
+
+    def default_state(self) -> dict[str, Any]:
+        return {"lane_mark": None}
 
     def prepare(self) -> None:
-        plan, settings = self.plan, self.settings
+        plan, settings = copy.copy(self.plan), self.settings
+        plan.streets = without_lanes(plan.streets, self.lane_mark)
         self.access = self._use("access use", settings.access_use, built=False)
         self.square = self._use("square use", settings.square_use, built=False)
         self.house = self._use("house use", settings.house_use, built=True)
@@ -108,6 +121,7 @@ class Village(Stage[VillageSettings]):
         self._provide(np.zeros(count, dtype=bool))
 
     def step(self) -> None:
+        self.take_up_lanes()
         self.sow()
         grew = self.grow()
         self.fly()
@@ -223,12 +237,14 @@ class Village(Stage[VillageSettings]):
         plan.put(changed, use[changed])
 
     def finish(self) -> None:
+        self.take_up_lanes()
         self.sow()
         corridor = self.lay_corridors()
         self.space[corridor & ~self.seeds] = CARRIER
         self.mend(corridor)
         self.name_uses()
         self.plant_greens()
+        self.lay_lanes()
         self._provide(corridor)
         self._outline("cul-de-sacs", patch_outlines(self.plan.cells, self.cul_de_sacs()))
         self._outline("islands", patch_outlines(self.plan.cells, self.islands()))
@@ -269,6 +285,35 @@ class Village(Stage[VillageSettings]):
             )
             plan.use[own & ~lanes & self.allowed[:, self.green]] = self.green
 
+    def lay_lanes(self) -> None:
+        plan, width = self.plan, self.settings.lane_width
+        if width and plan.uses.street[self.access]:
+            ways = self.open & (self.seeds | np.isin(plan.use, [self.access, self.square]))
+            settings = StreetSettings(self.settings.access_use, width)
+            self.lane_mark, classes = next_mark(plan), self.rules.of(StreetClass)
+            plan.streets = with_lanes(plan, ways, self.seeds, self.roads, settings, classes)
+            if not self.lane_mark and len(self.starting_points) > 1 and plan.streets:
+                crossed = join_hamlets(plan, settings, classes) & self.free
+                plan.put(crossed & ~plan.built & (plan.use != self.square), self.access)
+
+    def take_up_lanes(self) -> None:
+        """A finished village that grows on gets new lanes at its next end."""
+        self.plan.streets, self.lane_mark = without_lanes(self.plan.streets, self.lane_mark), None
+
+    def kept_squares(self) -> Mask:
+        return np.isin(self.plan.use, [self.access, self.square])
+
+    def why_little(self) -> str:
+        return (
+            "Houses walled it in, or sensitive ground did. Lower 'chance closed', ease the "
+            "Sensitivity sheet, or try another seed."
+        ) * bool(self.ended or not self._can_grow())
+
+    def _can_grow(self) -> bool:
+        calm = self.sensitivity < self.settings.green_from
+        ready = (self.space == CARRIER) & self.free & calm
+        return bool((ready & beside(self.plan.cells, self.open)).any())
+
     def cul_de_sacs(self) -> Ints:
         return syntax.cul_de_sacs(self.plan.cells, self.open, self.seeds)
 
@@ -299,6 +344,17 @@ class Village(Stage[VillageSettings]):
                 f"{sensitive.mean():.0%} of the site is sensitive, so the flock leaves little room "
                 "for a village. Ease the rows of the Sensitivity sheet, such as those for slope."
             )
+        if self.starting_points and (apart := pieces(self.plan.streets)) > 1:
+            self.warn(
+                f"No street can join its {apart} hamlets, and the Brief counts only the longest "
+                "lanes as streets. Add a road to the Features, or pin one cell to access."
+            )
+        segments = self.plan.segments
+        if (steep := ~segments.existing & (segments.gradients > _STEEP_LANE)).any():
+            self.warn(
+                f"{steep.sum():,} lanes are steeper than {_STEEP_LANE:g}% in places, for lanes lie "
+                "on the ground. Give steep ground 'never' for access on the Conditions sheet."
+            )
         if self.agents and not sensitive.any():
             self.warn(
                 "No ground is sensitive, so the flock does nothing. See the Sensitivity sheet."
@@ -328,6 +384,7 @@ class Village(Stage[VillageSettings]):
             "corridor_m2": round(float(areas @ plan.conditions["corridor"]), 1),
             "cul_de_sacs": self._named("cul-de-sacs", "C"),
             "islands": self._named("islands", "I"),
+            **network_figures(plan),
         }
 
     def _named(self, layer: str, letter: str) -> list[dict[str, Any]]:

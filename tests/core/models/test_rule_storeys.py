@@ -21,6 +21,7 @@ from terracell.core import InputError, Massing, Tessellation
 from terracell.core.measures.density import floor_area_ratio, lot_coverage, open_sides
 from terracell.core.models.rules.rows import VACANT, Tally, Transition
 from terracell.core.scheme.ranges import Range
+from terracell.core.scheme.uses import Use
 from terracell.core.site.site import Feature
 from terracell.meshes.cells.kinds import make_cells
 from terracell.study.examples.rule_growth import near
@@ -193,3 +194,14 @@ def test_a_solid_block_has_open_sides_only_round_its_outside():
     assert open_sides(plan)[plan.built].tolist() == [2, 1, 2, 1, 0, 1, 2, 1, 2]
     assert plan.condition("local density")[24] == pytest.approx(36)
     assert plan.condition("local floor area ratio")[24] == pytest.approx(0.36)
+
+
+def test_uses_keep_their_order_of_height_or_a_warning_says_why_not():
+    uses = (Use("tower", "#a8412f", storeys=8), Use("cottage", "#f3dcb0", storeys=2))
+    mixed = [{"rule": "B/S0+", "use": use.name, "start density": 0.25} for use in uses]
+    upward = {"rule": "4011", "neighbourhood": "edge"}
+    (warning,) = run(grid(12), *mixed, ("storey rules", upward), uses=uses).warnings
+    assert "Set 'limit by use' to yes" in warning
+    result = run(grid(12), *mixed, ("storey rules", {**upward, "limit by use": "yes"}), uses=uses)
+    assert [result.plan.storeys()[result.plan.use == use].max() for use in (0, 1)] == [8, 2]
+    assert not result.warnings

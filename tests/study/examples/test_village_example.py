@@ -3,6 +3,7 @@ import json
 import numpy as np
 import openpyxl
 import pytest
+import shapely
 from helpers.village_cases import edge_graph, syntax_faults
 
 from terracell.core.errors import InputError
@@ -29,6 +30,12 @@ def test_the_example_is_a_valid_village_of_11_ha_with_all_its_uses(result):
     assert syntax_faults(plan, edge_graph(plan.cells), plan.fixed) == ([], [])
     assert len(result.stages[0].stage.places) == 500
     assert not result.warnings
+
+
+def test_the_hamlet_keeps_its_own_outlines_although_it_has_a_use(result):
+    existing = result.plan.site.context.footprints
+    assert shapely.area(existing).sum() == pytest.approx(288)
+    assert not shapely.intersects(result.massing.footprints, shapely.union_all(existing)).any()
 
 
 def test_the_flock_finds_the_sensitive_fifth_and_keeps_houses_off_it(book, result):
@@ -73,9 +80,11 @@ def test_it_grows_on_the_designers_own_ground_where_there_is_no_road(sites, tmp_
     terrain, settings = sites / "raster" / "volcano2.tif", {"cell size": 20, "frames": 40}
     result = Study(new_study("village", tmp_path, terrain=terrain, cells=cells), settings).run()
     plan, seeds = result.plan, result.stages[0].stage.seeds
-    assert plan.built.sum() > 15
-    assert seeds.sum() < 12
-    assert syntax_faults(plan, edge_graph(plan.cells), seeds) == ([], [])
+    assert plan.built.sum() > 60
+    assert np.ptp(plan.cells.centres[plan.built], axis=0).min() > 400
+    assert seeds.sum() < 0.03 * len(seeds)
+    assert syntax_faults(plan, edge_graph(plan.cells), seeds)[0] == []
+    assert result.stages[0].figures["pieces"] == 1
 
 
 def test_a_site_that_is_nearly_all_sensitive_says_why_little_is_built(tmp_path):
