@@ -95,7 +95,7 @@ def draw_forms(result: Result, village: Village, path: str | os.PathLike[str]) -
         KeyEntry(name, (*rgb(colour), 0.7), f"{len(plan.outlines.get(layer, ())):,}")
         for name, (layer, colour) in zip(names, _FORMS.items())
     ]
-    uses = ("Uses", "land", keys.class_entries(plan, colouring, True))
+    uses = ("Uses", "land", keys.use_entries(result))
     _end(poster, plan, path, uses, ("Forms", "number", forms))
 
 

@@ -11,6 +11,7 @@ USES = (
     Use("housing", "#b5583f", "built", 2, 3.0, 1.0),
     Use("street", "#e3dccb", "street", 0),
 )
+SETTINGS = {"street width": 5, "empty land": "starts from zero"}
 
 EXAMPLES = (
     Example(
@@ -18,7 +19,7 @@ EXAMPLES = (
         "Koenig and Bauriedel: hamlets, towns and their roads grow together on a flat grid.",
         {"cells": "grid", "cell size": 10, "width": 1800, "depth": 1500},
         USES,
-        [ExampleStage("settlement", "settlement", {"street width": 5, "node threshold": 0.3})],
+        [ExampleStage("settlement", "settlement", SETTINGS)],
         [SitePush(Range("slope", 35), "housing", NEVER)],
     ),
 )

@@ -25,7 +25,7 @@ from .shorthand import EXTRUDE, check_rule, chosen_rows, labelled_items, read_sh
 
 _MOST_PLACES = 100_000_000
 _AS_TALL = 0.9
-"""A use with more than this share of another's mean storeys looks no lower."""
+"""A use with more than this share of another's median storeys looks no lower."""
 _NO_ORDER = "for the rule counts neighbours, whatever their use"
 
 
@@ -168,18 +168,19 @@ class RuleStoreys(Stage[StoreyRuleSettings]):
         plan, uses, own = self.plan, self.plan.uses, self._own()
         self.warnings = [text for text in self.warnings if _NO_ORDER not in text]
         storeys = plan.stack.sum(axis=0)
-        means = {use: storeys[own & (plan.use == use)].mean() for use in np.unique(plan.use[own])}
+        present = np.unique(plan.use[own])
+        usual = {use: np.median(storeys[own & (plan.use == use)]) for use in present}
         pairs = [
             (low, high)
-            for low, high in permutations(means, 2)
-            if uses.storeys[low] < uses.storeys[high] and means[low] > _AS_TALL * means[high]
+            for low, high in permutations(usual, 2)
+            if uses.storeys[low] < uses.storeys[high] and usual[low] > _AS_TALL * usual[high]
         ]
         if pairs and self.frame:
             low, high = max(pairs, key=lambda pair: uses.storeys[pair[1]] - uses.storeys[pair[0]])
             mend = "Try another rule" if self.settings.limit_by_use else "Set 'limit by use' to yes"
             self.warn(
-                f"'{uses.names[low]}' has {means[low]:.1f} storeys on average, and "
-                f"'{uses.names[high]}' {means[high]:.1f}, {_NO_ORDER}. {mend}, or give each use a "
+                f"'{uses.names[low]}' has {usual[low]:g} storeys as a rule, and "
+                f"'{uses.names[high]}' {usual[high]:g}, {_NO_ORDER}. {mend}, or give each use a "
                 "rule of its own."
             )
 

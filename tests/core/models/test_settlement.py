@@ -61,6 +61,13 @@ def test_the_potential_is_the_papers_with_nothing_outside_the_site():
     assert found == pytest.approx(plain_potential(potential, settled))
 
 
+def test_a_renewed_field_keeps_the_old_potential_only_in_the_exponent():
+    groups, settled = Groups(flat_grid(3, 6)[1]), np.arange(18) == 0
+    before = np.array([0.5, 0.8])
+    assert next_potential(groups, before, settled, 0, True) == pytest.approx([1 / 3, 0])
+    assert next_potential(groups, before, settled, 0, False) == pytest.approx([1 / 3, 0.8])
+
+
 @pytest.mark.parametrize(("strength", "peak"), [(1.8, 0.05), (2.2, 0.31)])
 def test_the_force_peaks_as_in_row_a_of_figure_6(strength, peak):
     settings = SettlementSettings(

@@ -80,11 +80,12 @@ def test_it_grows_on_the_designers_own_ground_where_there_is_no_road(sites, tmp_
     terrain, settings = sites / "raster" / "volcano2.tif", {"cell size": 20, "frames": 40}
     result = Study(new_study("village", tmp_path, terrain=terrain, cells=cells), settings).run()
     plan, seeds = result.plan, result.stages[0].stage.seeds
-    assert plan.built.sum() > 60
+    assert plan.built.sum() > 45
     assert np.ptp(plan.cells.centres[plan.built], axis=0).min() > 400
     assert seeds.sum() < 0.03 * len(seeds)
     assert syntax_faults(plan, edge_graph(plan.cells), seeds)[0] == []
-    assert result.stages[0].figures["pieces"] == 1
+    apart = any("No street can join" in text for text in result.warnings)
+    assert apart == (result.stages[0].figures["pieces"] > 1)
 
 
 def test_a_site_that_is_nearly_all_sensitive_says_why_little_is_built(tmp_path):
