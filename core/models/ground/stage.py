@@ -18,6 +18,8 @@ from .lifts import Lifts
 
 _BALANCED = 0.05
 """Cut and fill are near balance when they differ by less than this share of their sum."""
+_FAR_FROM_BALANCE, _FEW_LOADS = 0.2, 1000.0
+"""A difference over this share of their sum, and over so many m³, is worth a warning."""
 _BALANCE_TRIES = 4
 _LEAST_EARTH = 1.0
 """In m³. A design that would hold less than this more than the last is not tried."""
@@ -78,6 +80,20 @@ class GroundWorks(Stage[GroundSettings]):
                 break
         plan.take_ground(best)
         self.ended = "the ground is finished"
+        self._tell_imbalance()
+
+    def _tell_imbalance(self) -> None:
+        works = earthworks(self.plan)
+        cut, fill = works.cut.sum(), works.fill.sum()
+        self.warnings = []
+        if self.settings.balance and abs(cut - fill) > max(
+            _FAR_FROM_BALANCE * (cut + fill), _FEW_LOADS
+        ):
+            self.warn(
+                f"Cut and fill do not balance: {abs(cut - fill):,.0f} m³ of earth must be "
+                f"{'taken away' if cut > fill else 'brought in'}. Raise 'entrance step', or lower "
+                "the streets' 'cut and fill'."
+            )
 
     def figures(self) -> dict[str, Any]:
         return {name: round(value, 1) for name, value in earthworks(self.plan).figures().items()}

@@ -92,3 +92,8 @@ def test_what_the_platforms_cannot_take_is_spread_over_the_gardens():
     assert ((raised > 0.05) & (raised <= 0.5 + 1e-9)).all()
     assert abs(imbalance(plan)) < imbalance(before) / 2
     check_ground(plan)
+
+
+def test_earth_that_nothing_can_supply_is_reported():
+    assert "must be brought in" in after(embankment(), "ground").warnings[0]
+    assert not after(embankment(), "ground", balance=False).warnings
