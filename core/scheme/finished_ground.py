@@ -26,6 +26,8 @@ class Grading:
     """Rise over run. Grassed earth stands safely at 1 in 2."""
     widest_bank: float = 8.0
     """In metres. A wall takes the height that is left."""
+    widening: float = 1.0
+    """How many times wider the banks of streets and paths may be than those of platforms."""
     split_walls: bool = False
     """Whether a step between two streets is shared by a wall at each, so that both are lower."""
     garden_lift: float = 0.0

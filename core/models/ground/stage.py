@@ -108,11 +108,7 @@ class GroundWorks(Stage[GroundSettings]):
         wall, earth = self._excesses(first)
         if wall:
             for times in _WIDER_BANKS:
-                wider = replace(
-                    first.grading or grading,
-                    widest_bank=times * grading.widest_bank,
-                    split_walls=True,
-                )
+                wider = replace(first.grading or grading, widening=times, split_walls=True)
                 yield lifts.applied(offset, wider)
         if earth:
             for times in _NARROWER_BANKS:

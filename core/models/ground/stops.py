@@ -20,7 +20,7 @@ class Stops:
         from scipy.sparse.csgraph import dijkstra
 
         lengths = segments.lengths
-        spacing = max(_SPACING, lengths.sum() / _MOST_STOPS)
+        spacing = max(_SPACING, float(lengths.sum()) / _MOST_STOPS)
         counts = np.rint(lengths / spacing).astype(np.int64)
         self.segment, place = runs(counts)
         pitch = (lengths / counts.clip(1))[self.segment]

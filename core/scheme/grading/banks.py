@@ -60,8 +60,12 @@ def free_levels(
     slopes = _Slopes(points, old, faces, grading.bank_slope)
     used = np.bincount(faces.ravel(), minlength=len(points)) > 0
     designed = used & (meets != FREE) & (meets != KEPT)
-    away = cKDTree(points[designed]).query(points)[0]
-    given = used & ~designed & ((meets == KEPT) | (away >= WIDEST_SHARE * grading.widest_bank))
+    beyond_banks = np.ones(len(points), dtype=bool)
+    for edge, times in ((meets == PLATFORM, 1.0), (meets != PLATFORM, grading.widening)):
+        reach = WIDEST_SHARE * times * grading.widest_bank
+        away = cKDTree(points[designed & edge]).query(points, distance_upper_bound=reach)[0]
+        beyond_banks &= away >= reach
+    given = used & ~designed & ((meets == KEPT) | beyond_banks)
     levels = old.copy()
     low, high = slopes.lowest(levels, given), slopes.highest(levels, given)
     for kind in (STREET, PATH, PLATFORM):

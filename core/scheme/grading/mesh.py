@@ -29,7 +29,10 @@ def graded(works: Works, grading: Grading) -> FinishedGround:
     beyond = np.where(lines.twin == OUTSIDE, KEPT, kind[lines.twin])
     banked = np.flatnonzero((kind == FREE) & (beyond != FREE) & (beyond != KEPT))
     wanted = _beside(works, regions, lines, banked)
-    points = np.concatenate([lines.points, inner_points(works, lines, banked, wanted, grading)])
+    widest = np.full(len(lines.points), grading.widest_bank, dtype=float)
+    widest[lines.ends[banked[beyond[banked] != PLATFORM]]] *= grading.widening
+    inner = inner_points(works, lines, banked, wanted, widest, grading)
+    points = np.concatenate([lines.points, inner])
     faces, region = _faces(points, lines)
 
     # Each region has its own vertex at a point, so that the ground can step there.

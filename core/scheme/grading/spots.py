@@ -32,14 +32,18 @@ _TWIST_REACH = 2.5
 
 
 def inner_points(
-    works: Works, lines: BreakLines, banked: Ints, levels: Floats, grading: Grading
+    works: Works, lines: BreakLines, banked: Ints, levels: Floats, widest: Floats, grading: Grading
 ) -> Floats:
-    """``banked`` are the sides of free ground that have a designed ``levels`` at their two ends."""
+    """``banked`` are the sides of free ground that have designed ``levels`` at their two ends.
+
+    ``widest`` is the widest bank from each point of the lines.
+    """
     from scipy.spatial import cKDTree
 
     site = works.site
-    feet, outward, foot_levels = _feet(lines, banked, levels)
-    widths = _bank_widths(site, feet, outward, foot_levels, grading)
+    point, outward, foot_levels = _feet(lines, banked, levels)
+    feet, widest = as_vectors(lines.points[point]), widest[point]
+    widths = _bank_widths(site, feet, outward, foot_levels, widest, grading.bank_slope)
     # A bank that runs up to something else has no toe.
     rays = feet[:, None] + outward[:, None] * np.stack(
         [0 * widths + _CLEAR_OF_LINES, widths + _ROOM_AT_TOE], 1
@@ -58,7 +62,7 @@ def inner_points(
         distance, foot = tree.query(toes, list(range(1, min(_NEAR_FEET, len(feet)) + 1)))
         step = np.abs(foot_levels[foot] - site.terrain.height(toes)[:, None])
         covered = step > grading.bank_slope * distance + _CLEAR_OF_LINES
-        toes = toes[~(covered & (distance < WIDEST_SHARE * grading.widest_bank)).any(axis=1)]
+        toes = toes[~(covered & (distance < WIDEST_SHARE * widest[foot])).any(axis=1)]
         distance, foot = tree.query(posts)
         posts = posts[distance > np.hypot(widths[foot] + 1, LONGEST_SIDE / 2)]
     posts = posts[~shapely.contains_xy(works.paving.new_outline, *posts.T)]
@@ -99,8 +103,8 @@ def _spaced(points: Floats, least: float) -> Mask:
     return np.array(kept, dtype=bool)
 
 
-def _feet(lines: BreakLines, banked: Ints, levels: Floats) -> tuple[Vectors, Vectors, Floats]:
-    """Where banks start, the way in which they run, and their levels there."""
+def _feet(lines: BreakLines, banked: Ints, levels: Floats) -> tuple[Ints, Vectors, Floats]:
+    """The points at which banks start, the way in which they run, and their levels there."""
     places, ends = as_vectors(lines.points), lines.ends[banked]
     along = places[ends[:, 1]] - places[ends[:, 0]]
     point, normals = ends.ravel(), np.repeat(1j * along / np.abs(along), 2)
@@ -112,21 +116,21 @@ def _feet(lines: BreakLines, banked: Ints, levels: Floats) -> tuple[Vectors, Vec
     fanned = turn > _SHARP_CORNER / 2
     point = np.concatenate([middle, point[fanned]])
     outward = np.concatenate([summed[middle] / np.abs(summed[middle]), normals[fanned]])
-    return places[point], outward, lowest[point]
+    return point, outward, lowest[point]
 
 
 def _bank_widths(
-    site: Site, feet: Vectors, outward: Vectors, levels: Floats, grading: Grading
+    site: Site, feet: Vectors, outward: Vectors, levels: Floats, widest: Floats, slope: float
 ) -> Floats:
     """How far each bank runs before it meets the old ground, up to the widest that is allowed."""
-    reach = np.linspace(0, max(grading.widest_bank, _NARROWEST_BANK), _BANK_SAMPLES + 1)
+    reach = widest.clip(_NARROWEST_BANK)[:, None] * np.linspace(0, 1, _BANK_SAMPLES + 1)
     old = site.terrain.height(as_points(feet[:, None] + outward[:, None] * reach))
     step = levels - old[:, 0]
-    gap = np.sign(step)[:, None] * (levels[:, None] - old) - grading.bank_slope * reach
+    gap = np.sign(step)[:, None] * (levels[:, None] - old) - slope * reach
     row, after = np.arange(len(feet)), (gap <= 0).argmax(axis=1).clip(1)
     closing = (gap[row, after - 1] - gap[row, after]).clip(1e-9)
-    widths = reach[after] + reach[1] * gap[row, after] / closing
-    widths = np.where((gap <= 0).any(axis=1), widths.clip(_NARROWEST_BANK), reach[-1])
+    widths = reach[row, after] + reach[:, 1] * gap[row, after] / closing
+    widths = np.where((gap <= 0).any(axis=1), widths.clip(_NARROWEST_BANK), reach[:, -1])
     return np.where(np.abs(step) < _LEAST_STEP, 0.0, widths)
 
 
