@@ -126,7 +126,7 @@ def _by_storey(result: Result, buildings: Buildings) -> Page | None:
     parts = buildings.parts
     above = parts.level + parts.storeys
     plates, uses = parts.floor_areas / parts.storeys, result.plan.uses
-    levels = range(min(parts.level.min(), 0), above.max())
+    levels = range(min(int(parts.level.min()), 0), int(above.max()))
     floors = np.array(
         [
             np.bincount(parts.use, plates * ((parts.level <= n) & (n < above)), len(uses))
