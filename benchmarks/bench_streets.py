@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from measuring import Figure, seconds
@@ -12,6 +14,9 @@ from terracell.core.scheme.plan import Plan
 from terracell.core.streets.ground import StreetSettings
 from terracell.core.streets.network import Network
 from terracell.study import Study, new_study
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+from helpers.buildable_streets import least_angle, least_radius, steep_share
 
 
 def study_of(example: str, folder: str, **settings: object) -> Study:
@@ -59,6 +64,22 @@ def figures() -> Iterator[Figure]:
             "ms",
             "The mean of 100 random cells led to the network within 10%, with the set-up.",
         )
+        yield from geometry(folder)
+
+
+def geometry(folder: str) -> Iterator[Figure]:
+    """Of the streets of `hill-town`, from their centre lines and their surface."""
+    study = study_of("hill-town", folder)
+    found = []
+    for seed in (1, 2, 3):
+        simulation = study.with_seed(seed).start()
+        simulation.update(stages=simulation.specs[:1])
+        found.append(simulation.solve().plan)
+    method = "The worst of three seeds on its own hillside, under a limit of 10%."
+    steep = max(steep_share(plan.paving.carriageways, 0.13) for plan in found)
+    yield Figure("Carriageway of `hill-town` steeper than 13%", 100 * steep, "%", method, at_most=1)
+    yield Figure("Its tightest bend", min(map(least_radius, found)), "m", method, at_least=9.5)
+    yield Figure("Its sharpest junction", min(map(least_angle, found)), "°", method, at_least=55)
 
 
 def connect_all(plan: Plan, count: int) -> None:

@@ -30,6 +30,8 @@ _SAMPLE, _SAMPLES_BLENDED, _BLEND_CORE = 1.5, 16, 3.0
 """The surface blends the planes of so many points of the centre lines, so many metres apart. Those
 within the core, in metres, count about alike. So a side street twists to meet a sloping one over
 about 10 m."""
+_FADE = 8.0
+"""In metres from an existing road's kerb, over which a new street comes into its own levels."""
 _MESH_SIDE = 2.5
 """In metres. The triangles then keep within a centimetre or two of the surface."""
 _HAIR = 0.01
@@ -124,7 +126,7 @@ class Paving:
         points = np.asarray(points, dtype=float)[:, :2]
         if not len(self._segments) or not len(points):
             return np.full(len(points), np.nan)
-        tree, places, slopes = self._samples
+        tree, places, slopes, owners = self._samples
         count = min(_SAMPLES_BLENDED, len(places))
         apart, near = tree.query(points, list(range(1, count + 1)))
         # Beyond the widest paving, a point takes the level at its edge.
@@ -134,13 +136,17 @@ class Paving:
             points[far] = anchor + (points[far] - anchor) * (reach / apart[far, :1])
             apart[far], near[far] = tree.query(points[far], list(range(1, count + 1)))
         weights = ((apart[:, -1:] - apart + 1e-6) / np.hypot(apart, _BLEND_CORE)) ** 2
+        # An existing road stays as it is, so a new street's say fades out at its kerb.
+        new, halves = self._new[owners[near]], self._segments.sections.carriageways / 2
+        beyond = np.where(new, np.inf, apart - halves[owners[near]]).min(axis=1, keepdims=True)
+        weights *= np.where(new, np.clip(beyond / _FADE, 0, 1), 1)
         offsets = points[:, None] - places[near, :2]
         planes = places[near, 2] + np.einsum("ijk,ijk->ij", offsets, slopes[near])
         return (weights * planes).sum(axis=1) / weights.sum(axis=1)
 
     @cached_property
-    def _samples(self) -> tuple[Any, Floats, Floats]:
-        """Evenly spaced points of the centre lines, with the gradient at each as a vector."""
+    def _samples(self) -> tuple[Any, Floats, Floats, Ints]:
+        """Evenly spaced points of the centre lines, each with its gradient and its segment."""
         from scipy.spatial import cKDTree
 
         points, line = shapely.get_coordinates(
@@ -157,7 +163,7 @@ class Paving:
         )
         move, middles = head - tail, (head + tail) / 2
         squares = np.maximum(np.square(move[:, :2]).sum(axis=1, keepdims=True), 1e-12)
-        return cKDTree(middles[:, :2]), middles, move[:, :2] * move[:, 2:] / squares
+        return cKDTree(middles[:, :2]), middles, move[:, :2] * move[:, 2:] / squares, owner
 
     @cached_property
     def _roads(self) -> Geometry:

@@ -10,6 +10,8 @@ from .graph import Spot, StreetGraph
 from .lines import chainage, divided, stretch
 from .standard import JUNCTIONS_APART, Standard
 
+_SHORTEST_STUB = 8.0
+"""In metres. A junction nearer to a dead end would be a sharp corner with no curve."""
 _TURNED_BACK = 4.0
 """Parts of one street that are this many widths apart along it must not touch."""
 
@@ -41,7 +43,8 @@ class Clearances:
         """Whether a line leaves a spot near square, and well away from the next junction."""
         branches, degree = self._branches(spot), self._streets.graph.degree
         crowded = len(branches) == 2 and any(
-            degree[end] > 2 and chainage(path)[-1] < JUNCTIONS_APART for path, end in branches
+            chainage(path)[-1] < {1: _SHORTEST_STUB, 2: 0}.get(degree[end], JUNCTIONS_APART)
+            for path, end in branches
         )
         return not crowded and is_square(leaving(points), [leaving(path) for path, _ in branches])
 

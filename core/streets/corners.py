@@ -11,17 +11,17 @@ import shapely
 from ..arrays import Floats, as_points
 from .alignment import fitted, is_smooth
 from .lines import chainage, stretch, unit
-from .standard import Standard
+from .standard import ARM, Standard
 
 if TYPE_CHECKING:
     from .laying import LaidStreets
 
 _GENTLE = float(np.cos(np.radians(5)))
 """A lesser turn than this is left as it is."""
-_ARMS = (24.0, 16.0, 10.0, 5.0)
+_ARMS = (24.0, 18.0, 14.0, 11.0, 5.0)
 """How far from a corner its curve may begin, in metres. The longest that fits is taken."""
 _LONGEST_ARM = 0.48
-"""The share of a street that a curve may take. Under half, so that its other end has room too."""
+"""The share of a street that a curve may take. Under half, so that the next corner fits."""
 
 
 def round_corners(network: LaidStreets, nodes: Iterable[int]) -> None:
@@ -42,13 +42,17 @@ def round_corners(network: LaidStreets, nodes: Iterable[int]) -> None:
         turn = float(unit(before[-1] - before[-2]) @ unit(after[1] - after[0]))
         if turn < _GENTLE:
             whole = np.concatenate([before, after[1:]])[:, :2]
-            for line in _curves(whole, chainage(before)[-1], network.ground.standard):
+            lengths = (chainage(before)[-1], chainage(after)[-1])
+            room = min(
+                max(_LONGEST_ARM * length, (length - ARM) * (network.graph.degree[end] != 2))
+                for length, end in zip(lengths, (one, other))
+            )
+            for line in _curves(whole, lengths[0], room, network.ground.standard):
                 if _realign(network, (one, node, other), line):
                     break
 
 
-def _curves(points: Floats, corner: float, standard: Standard) -> Iterator[Floats]:
-    room = _LONGEST_ARM * min(corner, chainage(points)[-1] - corner)
+def _curves(points: Floats, corner: float, room: float, standard: Standard) -> Iterator[Floats]:
     for arm in sorted({min(arm, room) for arm in _ARMS if room > 2}, reverse=True):
         before, after = stretch(points, 0, corner - arm), stretch(points, corner + arm, np.inf)
         back, on = complex(*unit(before[-1] - before[-2])), complex(*unit(after[1] - after[0]))

@@ -25,10 +25,13 @@ from .profile import BRIDGE_GRADIENT, bend_limits
 from .router import Router
 from .standard import ARM
 
-_BEAM = 110
+_BEAM = 90
 """How many trial streets go on from each stride. More find a way more often, and take longer."""
 _SAME_PLACE, _SAME_HEADING = 4.0, 0.3
 """Of trials within so many metres and radians, only the best goes on, so that they differ."""
+_CROWD_COST = 5.0
+"""In metres, against a trial for each better one of its heading. So some always try a turn, which
+costs much before it gains anything."""
 _WIDE_RADIUS = 4.0
 """Beside the classes' own radii, a street may take one of so many times the greatest."""
 _DEPTH_SHARE = 0.88
@@ -38,8 +41,10 @@ _CHANGE_COST, _TURN_COST, _TIGHT_COST = 7.0, 5.0, 1.5
 at half the usual radius. So a street is straight unless there is a reason."""
 _EARTHWORK_COST = 0.3
 """A metre of street at the full cut and fill counts as this many more. It grows as the square."""
-_BESIDE_COST, _BESIDE_REACH = 3.0, 1.5
+_BESIDE_COST, _BESIDE_REACH = 3.5, 1.8
 """The toll right beside another street. It ends at this many times the least distance apart."""
+_NEAREST_SQUARE = 0.9
+"""The cosine between a trial's heading and the way to a street, when it is only a width away."""
 _HASTE = 1.25
 """The rest of the way counts for this much, which favours the trials that have come furthest."""
 _PATIENCE = 14
@@ -206,15 +211,25 @@ class Driver:
         costs += STRIDE * (rate + toll)
         scores = costs + _HASTE * rest
         able = np.flatnonzero((low <= high) & (scores < bound) & (costs + rest < limit))
-        able = able[np.argsort(scores[able], kind="stable")[: 5 * _BEAM]]
-        keys = np.rint(points[able] / _SAME_PLACE) @ [1, 1j] * 64
-        keys += np.rint(np.angle(headings[able]) / _SAME_HEADING)
-        able = able[np.sort(np.unique(keys, return_index=True)[1])[: 2 * _BEAM]]
+        able = able[np.argsort(scores[able], kind="stable")]
+        sectors = np.rint(np.angle(headings[able]) / _SAME_HEADING)
+        keys = np.rint(points[able] / _SAME_PLACE) @ [64, 64j] + sectors
+        distinct = np.sort(np.unique(keys, return_index=True)[1])
+        order = distinct[np.argsort(sectors[distinct], kind="stable")]
+        able, sectors = able[order], sectors[order]
+        scores[able] += _CROWD_COST * (np.arange(len(able)) - np.searchsorted(sectors, sectors))
+        able = able[np.argsort(scores[able], kind="stable")[: 2 * _BEAM]]
         reach = _BESIDE_REACH * standard.apart
-        apart = self._streets.query(points[able], distance_upper_bound=reach)[0]
+        apart, nearest = self._streets.query(points[able], distance_upper_bound=reach)
         beside = STRIDE * _BESIDE_COST * np.maximum(1 - apart / reach, 0)
         costs[able] += beside
         clear = (apart > standard.width) & ground.is_open(points[able])
+        # The nearer a trial is to a street, the more squarely it must head to it or from it.
+        room = standard.apart
+        close = np.flatnonzero(clear & (apart < room))
+        ties = self._streets.data[nearest[close]] @ [1, 1j] - places[able[close]]
+        square = np.abs((ties * headings[able[close]].conj()).real) / apart[close]
+        clear[close] = square > _NEAREST_SQUARE * (room - apart[close]) / (room - standard.width)
         able = able[clear][np.argsort((scores[able] + beside)[clear], kind="stable")[:_BEAM]]
         return Trials(places, headings, bend, levels, low, high, costs, parent).pick(able), rest[
             able

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, as_points
-from .landings import Landings
+from .landings import PITCH, Landings
 from .router import Router
 
 _MOUTH = 15.0
@@ -69,6 +69,7 @@ class Guide:
         self._far, self._excess = far, far.copy()
         aims = self._aims[:count]
         self._excess[:count] -= self._least(places, np.abs(places[:, 2] - aims[:, 2]), aims)
+        np.maximum(self._excess, 0, out=self._excess)
 
     def _seeds(self) -> tuple[Ints, Ints, Floats]:
         """The states from which a goal is reached: each one's goal, the state and the cost."""
@@ -77,16 +78,18 @@ class Guide:
         slope = np.hypot(*lattice.uphill[lattice.post_at(goals.xyz)].T)
         forced = _MOUTH * np.maximum(slope - ground.gradient, 0) * (goals.arms[:, 0] != 0)
         mouths = np.where(forced < _DEEPEST_MOUTH * ground.deepest, _MOUTH_COST * forced**2, np.inf)
-        # A dead end is met from straight ahead, or by a hairpin from either side.
-        others, ends = np.flatnonzero(~tips), np.tile(np.flatnonzero(tips), 3)
-        steps = np.repeat(
-            [-_MOUTH, *(side * 1j * _HAIRPIN_WIDTH * radius for side in (1, -1))], tips.sum()
-        )
-        owner, turned = np.append(others, ends), steps.imag != 0
-        offsets = np.append(0j * others, steps * goals.arms[ends, 0])
-        backs = np.append(0j * others, np.where(turned, 1, -1) * goals.arms[ends, 0])
-        turns = np.pi * radius + _HAIRPIN_COST * slope[ends]
-        costs = goals.costs[owner] + np.append(mouths[others], np.where(turned, turns, _MOUTH))
+        # A junction is met from a little way to either side of its street. A dead end is met from
+        # straight ahead, or by a hairpin from either side.
+        back, on = goals.arms[:, 0], goals.arms[:, 1]
+        aside = 1j * np.where(tips, back, on - back)
+        aside *= np.where(
+            tips, _HAIRPIN_WIDTH * radius, ground.standard.apart + PITCH
+        ) / np.maximum(np.abs(aside), 1e-9)
+        turns = np.where(tips, np.pi * radius + _HAIRPIN_COST * slope, mouths + np.abs(aside))
+        owner = np.concatenate([*[np.arange(len(tips))] * 2, np.flatnonzero(tips)])
+        offsets = np.concatenate([aside, -aside, -_MOUTH * back[tips]])
+        backs = np.concatenate([back, back, -back[tips]])
+        costs = goals.costs[owner] + np.concatenate([turns, turns, np.full(tips.sum(), _MOUTH)])
         seeds = ground.terrain.lift(goals.xyz[owner, :2] + as_points(offsets))
         seed, state, hop = lattice.hops(seeds, leaving=True)
         facing = lattice.side(as_points(backs[seed]), lattice.uphill[state // 2])

@@ -153,9 +153,10 @@ class Lattice:
         heading = self.points[posts] - points[:, None, :2]
         run = np.maximum(np.hypot(heading[..., 0], heading[..., 1]), 1e-9)
         rise = self.heights[posts] - points[:, None, 2]
-        fits = self.open[posts] & (
-            np.abs(rise) <= _GRADIENT_SHARE * self.ground.gradient * run + 1e-9
-        )
+        ground = self.ground
+        # A street that is driven out need not pass through the posts, nor lie on the ground.
+        slack = _EARTHWORK_SHARE * ground.settings.cut_and_fill if ground.standard.binding else 1e-9
+        fits = self.open[posts] & (np.abs(rise) <= _GRADIENT_SHARE * ground.gradient * run + slack)
         fits &= (run < 5 * self.spacing) & (run > 0.3 * self.spacing)
         point, posts, heading = np.nonzero(fits)[0], posts[fits], heading[fits]
         side = self.side(heading if leaving else -heading, self.uphill[posts])

@@ -15,8 +15,8 @@ LEAST_ANGLE = float(np.radians(58))
 """Between two arms of a junction. Highway guides ask for about 60° or more."""
 JUNCTIONS_APART = 16.0
 """In metres. Nearer junctions would share their kerbs."""
-_ROOM_TO_BUILD = 10.0
-"""In metres: the depth of a house."""
+_ROOM_TO_BUILD = 8.0
+"""In metres, between two streets of the widest class: a shallow house. A hairpin just fits."""
 _SKETCH_RADII = (10.0, 20.0)
 """In metres: the least radius and the usual one, where no Streets sheet gives them."""
 

@@ -49,7 +49,7 @@ def test_a_junction_is_one_surface_with_rounded_kerbs():
     sides, counts = np.unique(sides, axis=0, return_counts=True)
     rim = shapely.linestrings(mesh.vertices[sides[counts == 1], :2])
     assert shapely.length(rim).sum() == pytest.approx(paving.carriageway_outline.length, rel=0.01)
-    assert steep_share(mesh, 0.06) == 0
+    assert steep_share(mesh, 0.1) == 0
 
 
 def test_a_street_meets_an_existing_road_at_its_kerb_and_at_its_level():

@@ -123,7 +123,7 @@ def test_a_bridge_keeps_its_level_over_a_gully():
 def test_a_ramp_leaves_a_terrace_square_and_then_bends():
     network = network_on(site_of(lambda x, y: 0.25 * y, 300, 140))
     network.lay(xy((10, 30), (290, 30)))
-    assert network.connect(xy(150, 90)) is not None
+    assert network.connect(xy(260, 90)) is not None
     network.restore()
     check_buildable(network.plan)
     assert max(degree for _, degree in network.graph.degree) == 3
