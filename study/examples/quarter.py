@@ -67,7 +67,7 @@ CONDITIONS = [
     *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, None, 22), 2.5, 0, -2, 0, 0),
     *_site(Range(TO_SQUARE, 22, 90), 0, 0.4, -0.4, 0, 0),
-    *_site(Range(TO_MAIN_STREET, None, 22), 1.4, 0, -1, 0, 0),
+    *_site(Range(TO_MAIN_STREET, None, 22), 2, 0, -1, 0, 0),
     *_site(Range("height of neighbours", None, 10), -2, -1, 1.5, 0, 0),
     *_site(Range("height of neighbours", 15), 0.3, 0.5, -1, 0, 0),
 ]

@@ -29,7 +29,7 @@ class BlockSettings(ZonedStreetSettings):
         high=500,
     )
     square_area: float = setting(
-        2000.0,
+        1700.0,
         "Of the square. A small plot gets a smaller one; 0 for none.",
         unit="m²",
         low=0,
