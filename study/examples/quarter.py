@@ -56,7 +56,7 @@ TYPES = (
         front=2, side=1.5, rear=6, min_storeys=2, max_storeys=3, longest_run=55, roof="pitched",
     ),
 )  # fmt: skip
-CLASSES = (StreetClass("main", 6.5, 3.5, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 2.25))
+CLASSES = (StreetClass("main", 6.5, 3.75, 20.0, 12.0, 3000.0), StreetClass("street", 5.5, 3.25))
 CONDITIONS = [
     # The columns are mixed use, flats, town houses, garden, square and shops.
     # Shops are only ground floors, so no cell takes them.
@@ -80,13 +80,13 @@ RELATIONS = [
     Relation((GARDEN,), (GARDEN,), "beside", 0.1),
 ]
 STAGES = [
-    ExampleStage("streets", "blocks", {"cut and fill": 1.5}),
+    ExampleStage("streets", "blocks", {"street width": 12, "cut and fill": 1.5}),
     ExampleStage(
         "uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1, "strength": 0.5}
     ),
     ExampleStage("buildings", "buildings"),
     ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
-    ExampleStage("ground", "ground"),
+    ExampleStage("ground", "ground", {"entrance step": 0.3, "balance": False}),
 ]
 
 EXAMPLES = (
