@@ -50,6 +50,8 @@ def main(folder: Path) -> None:
 
     town = Study(new_study("hill-town", folder / "hill-town")).run()
     save_picture(view_massing(town.plan, (1700, 900)).image, PICTURES / "hill-town.png")
+    quarter = Study(new_study("quarter", folder / "quarter")).run()
+    save_picture(view_massing(quarter.plan, (1700, 1000)).image, PICTURES / "quarter.png")
     hillside = Study(new_study("hillside", folder / "hillside"))
     draw_plan(hillside.run(), folder / "plan.png")
     save_picture(folder / "plan.png", PICTURES / "hillside-plan.png", 1400)

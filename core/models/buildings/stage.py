@@ -26,6 +26,8 @@ from .types import BuildingType
 
 _MOST_UNSERVED = 0.5
 """With a larger share of the built cells away from every building, the designer is warned."""
+_STRAY = 0.05
+"""A use with under this share of the built cells may be too scattered for a type that would fit."""
 _FEW = 0.4
 """A type that has less than this part of its share is reported, if there were enough buildings."""
 _ENOUGH_BUILDINGS = 30
@@ -93,7 +95,10 @@ class Placing(Stage[BuildingSettings]):
             return
         for use, designs in self.designs.items():
             own = [item for item in outlines if item.design.use == use]
-            for design in designs if (built & (plan.use == use)).any() else ():
+            part = float((plan.use[built] == use).mean())
+            for design in designs if part else ():
+                if not own and part < _STRAY and frontage.room(design)[1].any():
+                    continue
                 has = sum(item.polygon.area for item in own if item.design is design)
                 whole = sum(item.polygon.area for item in own)
                 if not own or (len(own) > _ENOUGH_BUILDINGS and has < _FEW * design.share * whole):

@@ -29,6 +29,7 @@ def wanted_area(plot: UrbanPlot, settings: BlockSettings) -> float:
     return min(settings.square_area, _LARGEST_SHARE * float(plot.outline.area))
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # GEOS flags mitres of parallel sides, harmlessly.
 def choose_square(
     plot: UrbanPlot, streets: Points, settings: BlockSettings, left_at: complex | None
 ) -> tuple[Geometry, float]:
