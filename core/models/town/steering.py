@@ -260,7 +260,7 @@ class Steering(Fitness):
         plan, typed = self.plan, np.isin(np.arange(len(self.plan.uses)), list(forecast.designs))
         usual, most, yields = forecast.usual(site.most_storeys)
         for name, (_, least, top) in self.trials.items():
-            if name in plan.uses.names and typed[use := plan.uses.index(name)]:
+            if name in plan.uses.names and typed[(use := plan.uses.index(name))]:
                 yields.least_storeys[use], most[use] = least, top
         # A use that is there for ground floors takes no more land than its rules give it.
         only_beneath = yields.beneath.any(axis=1) & ~typed
