@@ -44,11 +44,11 @@ BRIEF = [
 ]
 TYPES = [
     # After the share: width, depth, front, side, rear, storeys and the longest run.
-    BuildingType("tower", (HIGH,), TOWER, 40, 17, 20, 16, 17, 2, 4, 7, 6, 8),
-    BuildingType("tall flats", (HIGH,), FLATS, 60, 15, 22, 12, 14, 1.5, 2, 7, 5, 8, 60),
-    BuildingType("flats", (MID,), FLATS, 100, 15, 24, 11, 14, 1.5, 2, 6, 3, 8, 75),
+    BuildingType("tower", (HIGH,), TOWER, 35, 17, 20, 16, 17, 2, 4, 7, 6, 8),
+    BuildingType("tall flats", (HIGH,), FLATS, 65, 14, 22, 12, 15, 1, 1.5, 6, 5, 8, 60),
+    BuildingType("flats", (MID,), FLATS, 100, 14, 24, 11, 15, 1, 1.5, 6, 3, 8, 75),
     BuildingType(
-        "row house", (LOW,), ROW_HOUSE, 90, 5.5, 7, 9, 11.5, 1.5, 1.5, 6, 2, 4, 52, "pitched"
+        "row house", (LOW,), ROW_HOUSE, 90, 5.5, 7, 9, 12, 1.5, 1.5, 6, 2, 4, 52, "pitched"
     ),
     BuildingType(
         "detached house", (LOW,), DETACHED, 10, 8, 11, 9, 10, 3, 2.5, 6, 1, 2, 0, "pitched"
@@ -92,7 +92,14 @@ STAGES = [
     ExampleStage(
         "uses",
         "steering",
-        {"frames": 100, "pace": 0.2, "site when on": 1, "variation": 0.1, "keep to streets": True},
+        {
+            "frames": 100,
+            "pace": 0.2,
+            "site when on": 1,
+            "variation": 0.1,
+            "keep to streets": True,
+            "strength": 6,
+        },
     ),
     ExampleStage("lanes", "lanes", {"cut and fill": 2, "longest lane": 10}),
     ExampleStage("heights", "heights", {"lower with": OUTWARD, "taper": 0.4, "variation": 0.14}),

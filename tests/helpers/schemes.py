@@ -122,3 +122,21 @@ def assert_sound(plan):
     assert {name: count for name, count in faults(plan).items() if count} == {}
     assert overlap(plan.plots.outlines) < 0.5
     assert shapely.is_valid(plan.plots.outlines).all()
+
+
+def beyond_daylight(buildings, daylight=8.0, outlook=6.0):
+    """The share of the floor that is far from any wall with clear ground before it."""
+    tree, dark = shapely.STRtree(buildings.footprints), []
+    for shape in shapely.normalize(buildings.footprints):
+        ring = shapely.get_coordinates(shapely.segmentize(shape.exterior, 2.0))
+        middles, along = (ring[1:] + ring[:-1]) / 2, np.diff(ring, axis=0)
+        outward = along[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
+        rays = shapely.linestrings(
+            np.stack([middles + 0.06 * outward, middles + outlook * outward], 1)
+        )
+        windows = np.delete(middles, tree.query(rays, "intersects")[0], axis=0)
+        west, south, east, north = shape.bounds
+        grid = np.mgrid[west + 0.5 : east, south + 0.5 : north].reshape(2, -1).T
+        grid = grid[shapely.contains_xy(shape, *grid.T)]
+        dark.append(np.mean(cKDTree(windows).query(grid)[0] > daylight))
+    return float(np.average(dark, weights=buildings.floor_areas))

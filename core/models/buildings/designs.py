@@ -38,9 +38,6 @@ class BuildingSettings:
     least_gap: float = setting(
         3.0, "Between buildings that share no wall.", unit="m", low=0.5, high=100
     )
-    from_neighbours: float = setting(
-        6.0, "The least distance to an existing building.", unit="m", low=0, high=1000
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +83,6 @@ class Design:
     @property
     def longest(self) -> float:
         return self.kind.longest_run or math.inf
-
-    def front(self, street_width: float) -> float:
-        """The street itself gives half of its width to the outlook."""
-        return max(self.kind.front, self.outlook - street_width / 2)
 
 
 def designs_by_use(plan: Plan, rules: Rules, settings: BuildingSettings) -> dict[int, list[Design]]:

@@ -4,6 +4,7 @@ import pytest
 import shapely
 from helpers.grounds import site_of
 from helpers.run_files import summary_in
+from helpers.schemes import assert_sound, of_the_nearest_cell
 from helpers.towns import measured
 
 from terracell.core import InputError
@@ -32,7 +33,9 @@ def knoll(tmp_path_factory):
 def assert_meets_its_brief(result, ratio, gradient=10):
     found = measured(result)
     assert [str(line) for line in result.brief if not line.met] == []
-    assert found["far"] == pytest.approx(ratio, rel=0.02)
+    assert found["far"] == pytest.approx(ratio, rel=0.01)
+    assert_sound(result.plan)
+    assert of_the_nearest_cell(result.plan) >= 0.85
     assert found["share miss"] <= 3
     assert found["distance"] <= 30
     assert found["gradient"] <= gradient
@@ -56,8 +59,8 @@ def test_a_volcano_with_no_road_meets_it_too(sites, tmp_path):
 
 
 def test_the_town_is_tallest_at_its_heart_and_leaves_the_stream_open(town):
-    plan = town.plan
-    storeys, outward = plan.storeys()[plan.built], plan.condition("from heart to edge")[plan.built]
+    plan, buildings = town.plan, town.plan.buildings
+    storeys, outward = buildings.storeys, plan.condition("from heart to edge")[buildings.cell]
     assert storeys[outward < 30].mean() > 1.7 * storeys[outward > 75].mean()
     assert plan.condition("distance to stream")[plan.built].min() >= 25
 
