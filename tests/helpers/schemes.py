@@ -119,7 +119,7 @@ def of_the_nearest_cell(plan):
 
 def assert_sound(plan):
     assert len(plan.buildings)
-    assert {name: count for name, count in faults(plan).items() if count} == {}
+    assert not (found := {name: count for name, count in faults(plan).items() if count}), found
     assert overlap(plan.plots.outlines) < 0.5
     assert shapely.is_valid(plan.plots.outlines).all()
 

@@ -11,7 +11,8 @@ from ...scheme.uses import OFF
 from .designs import Design
 from .frontage import STEP
 from .outlines import Joint, corner, meeting, unit
-from .rows import MOST_STEP, End, Rows, Street
+from .rows import MOST_STEP, End, RowBuilder
+from .streetside import Street
 from .types import FLATS
 
 _TURNS = math.radians(40), math.radians(108)
@@ -22,7 +23,7 @@ _LOOK = slice(3, 16)
 """The points from a corner whose use decides whether it is built."""
 
 
-def turn_corners(rows: Rows, uses: list[Ints]) -> tuple[dict[int, End], dict[int, End]]:
+def turn_corners(rows: RowBuilder, uses: list[Ints]) -> tuple[dict[int, End], dict[int, End]]:
     """The wings at the start, and at the end, of each side that has one."""
     heads: dict[int, End] = {}
     tails: dict[int, End] = {}
@@ -43,7 +44,12 @@ def turn_corners(rows: Rows, uses: list[Ints]) -> tuple[dict[int, End], dict[int
 
 
 def _turn(
-    rows: Rows, design: Design, number: int, uses: list[Ints], head: End | None, tail: End | None
+    rows: RowBuilder,
+    design: Design,
+    number: int,
+    uses: list[Ints],
+    head: End | None,
+    tail: End | None,
 ) -> tuple[End, End] | None:
     """``head`` and ``tail`` are the wings at the far ends of the corner's two sides."""
     kind, sides = design.kind, rows.frontage.sides

@@ -14,9 +14,10 @@ from .designs import Design
 from .frontage import Frontage, evened
 from .land import FRONTAGE_REACH, BuildingLand
 from .outlines import Outline
-from .rows import Rows
+from .rows import RowBuilder
 from .singles import lacking, on_cells, on_plots
 from .spacing import TOUCH, Spacing
+from .streetside import fill
 
 LEAST_ANGLE = 70.0
 """In degrees. No room can be furnished in a sharper corner."""
@@ -66,7 +67,7 @@ def lay_out(
     first: Ints = pinned[:0]
     # A pinned cell that the rows pass by is given its building before them, in a further round.
     for _ in range(3):
-        rows = Rows(frontage, Spacing(frontage.land, gap), designs, random)
+        rows = RowBuilder(frontage, Spacing(frontage.land, gap), designs, random)
         on_cells(rows, first)
         if plots is None:
             _along_streets(rows, built)
@@ -80,7 +81,7 @@ def lay_out(
     return _sound(outlines, plan, gap)
 
 
-def _along_streets(rows: Rows, built: Mask) -> None:
+def _along_streets(rows: RowBuilder, built: Mask) -> None:
     shortest = {
         use: min(design.kind.fewest * design.kind.widths[0] for design in own)
         for use, own in rows.designs.items()
@@ -95,7 +96,7 @@ def _along_streets(rows: Rows, built: Mask) -> None:
         between = slice(int(head.place) if head else 0, int(tail.place) + 1 if tail else None)
         if (own[between] != OFF).any():
             own[between] = evened(own[between], shortest)
-            rows.fill(sides[number], own, head, tail)
+            fill(rows, sides[number], own, head, tail)
 
 
 def _plot_uses(plan: Plan, plots: Shapes, built: Mask, standing: list[Outline]) -> Ints:

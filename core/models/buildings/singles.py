@@ -13,7 +13,7 @@ from .designs import Design
 from .frontage import CLEAR, STEP, stretches
 from .land import FRONTAGE_REACH
 from .outlines import Joint, Outline, meeting, row, unit
-from .rows import Rows
+from .rows import RowBuilder
 
 _INTO_PLOT = 3.0
 """In metres behind the edge of a block. The plot that lies there has that frontage."""
@@ -28,7 +28,7 @@ _ON_LINE = 0.6
 half a step."""
 
 
-def on_plots(rows: Rows, plots: Shapes, uses: Ints) -> None:
+def on_plots(rows: RowBuilder, plots: Shapes, uses: Ints) -> None:
     """One building on each plot that has a use and a frontage, square to its longest frontage."""
     frontage = rows.frontage
     behind = shapely.points(as_points(frontage.points + _INTO_PLOT * frontage.inward))
@@ -64,7 +64,7 @@ def on_plots(rows: Rows, plots: Shapes, uses: Ints) -> None:
 
 
 def _on_plot(
-    rows: Rows,
+    rows: RowBuilder,
     plot: Geometry,
     use: int,
     first: int,
@@ -108,7 +108,7 @@ def _on_plot(
     return None
 
 
-def _stands(rows: Rows, made: Outline, plot: Geometry, joined: list[int]) -> bool:
+def _stands(rows: RowBuilder, made: Outline, plot: Geometry, joined: list[int]) -> bool:
     return bool(plot.contains(made.polygon) and rows.spacing.fitting([made], joined)[0])
 
 
@@ -154,7 +154,7 @@ def _rectangles(
         yield from row(design, ends, float(depth[index]), None, None)
 
 
-def on_cells(rows: Rows, cells: Ints) -> None:
+def on_cells(rows: RowBuilder, cells: Ints) -> None:
     """A building on each of some cells: on the street if that is near, and else facing it."""
     frontage, plan = rows.frontage, rows.frontage.land.plan
     streets = np.flatnonzero(frontage.on_street)
@@ -174,7 +174,7 @@ def on_cells(rows: Rows, cells: Ints) -> None:
 
 
 def _on_cell(
-    rows: Rows, design: Design, cell: int, centre: complex, inward: complex, near: int
+    rows: RowBuilder, design: Design, cell: int, centre: complex, inward: complex, near: int
 ) -> Outline | None:
     land, kind = rows.frontage.land, design.kind
     spots = [(centre - inward * kind.min_depth * share, -1) for share in (0.5, 1.0)]
