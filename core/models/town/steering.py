@@ -125,6 +125,12 @@ class Steering(Fitness):
             too_low = self.most[:, use] < min(design.least_storeys for design in designs)
             self.most[:, use] = np.minimum(self.most[:, use], max(d.most_storeys for d in designs))
             self.brief_bar[:, use] = too_low | ~near
+        below = plan.uses.among(
+            filter(None, (k.ground_floor_use for k in self.rules.of(BuildingType)))
+        )
+        below[list(forecast.designs)] = False
+        # A use that is there for ground floors takes no cells, unless the Conditions ask for some.
+        self.brief_bar[:, below[:-1] & (self.site <= 0).all(axis=0)] = True
         self._correct_land()
 
     def _correct_land(self) -> None:
