@@ -13,6 +13,8 @@ from ...settings.declaration import setting
 from .types import TOWER, BuildingType, types_by_use
 
 WINDOW_DISTANCE = "window distance"
+_SPARE = 0.02
+"""In metres. Windows are set out this much further apart, lest rounding break the brief."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,9 @@ class Design:
     def outlook(self) -> float:
         """What it keeps clear before a window, as its half of the way to the next building."""
         height = self.storeys * self.storey_height + self.roof_rise(self.kind.max_depth)
-        return max(self.windows / 2, self.kind.distance_by_height * height)
+        return max(
+            self.windows / 2 + _SPARE * bool(self.windows), self.kind.distance_by_height * height
+        )
 
     @property
     def looks_all_round(self) -> bool:

@@ -146,7 +146,7 @@ def _sound(outlines: list[Outline], plan: Plan, gap: float) -> list[Outline]:
     keep = np.ones(len(shapes), dtype=bool)
     if least := outlines[0].design.windows:
         seen = outlooks(window_lines(outlines), shapes, plan.site.context.footprints, least)
-        close = seen.facing & (seen.distance < least - 0.02)
+        close = seen.facing & (seen.distance < least)
         for one, other in zip(seen.building[close].tolist(), seen.other[close].tolist()):
             if keep[one] and (other < 0 or keep[other]):
                 keep[one if other < 0 or shapes[one].area <= shapes[other].area else other] = False
