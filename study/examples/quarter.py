@@ -84,6 +84,7 @@ STAGES = [
     ExampleStage(
         "uses", "steering", {"frames": 60, "pace": 0.3, "site when on": 1, "strength": 0.5}
     ),
+    ExampleStage("paths", "paths"),
     ExampleStage("buildings", "buildings"),
     ExampleStage("heights", "heights", {"lower with": TO_SQUARE, "taper": 0.25, "variation": 0.05}),
     ExampleStage("ground", "ground", {"entrance step": 0.3, "balance": False}),
