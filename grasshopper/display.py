@@ -18,6 +18,7 @@ from ..core.site.tessellation import Tessellation
 from ..report.graphics import palette
 from ..report.graphics.colouring import Colouring
 from .standing import Standing, streets_of
+from .surfaces import PATH, finished_meshes, town_meshes
 from .values import Coloured, joined
 
 _LIFT = 0.3
@@ -25,6 +26,8 @@ _LIFT = 0.3
 _JOINT, _MOST_PARTED = 0.05, 10_000
 """Each cell is drawn this much smaller, so that the cells show, unless there are too many."""
 _AGES = 8
+_FINE = 2.0
+"""In metres: a line on the finished ground has a point this often."""
 
 
 class Carpet:
@@ -47,6 +50,7 @@ class Carpet:
         own = Mesh.of_triangles(vertices, ground.faces)
         self._mesh = joined([own, *(way.mesh for way in self._ways)])
         self._standing = Standing()
+        self._town: list[Coloured] | None = None
         self._laid: tuple[object, list[Coloured]] = (None, [])
         self._whole: tuple[list[Mesh], Mesh] = ([self._mesh], self._mesh)
 
@@ -57,13 +61,22 @@ class Carpet:
         colours = np.concatenate([colouring.colours, *(way.palette for way in self._ways)])
         return Coloured(self._mesh, colours, np.concatenate(rows))
 
-    def frame(self, plan: Plan, colouring: Colouring, buildings: bool = False) -> Coloured:
-        """The plan with its streets and outlines. Frames of the same shape share a mesh."""
-        streets = streets_of(plan)
-        lines = (streets, [shapes.tolist() for shapes in plan.drawn_outlines.values()])
+    def frame(
+        self, plan: Plan, colouring: Colouring, buildings: bool = False, finished: bool = False
+    ) -> Coloured:
+        """The plan with its streets, outlines and neighbours. Frames of one shape share a mesh.
+
+        With ``finished``, it lies on the finished ground if it has one, which takes seconds.
+        """
+        streets, finished = streets_of(plan), finished and plan.finished_ground is not None
+        outlines = [shapes.tolist() for shapes in plan.drawn_outlines.values()]
+        lines = (streets, plan.paths, outlines, finished and plan.finished_ground)
         if lines != self._laid[0]:
-            self._laid = (lines, list(self._lines(plan)))
-        pieces = [self.coloured(colouring), *self._laid[1]]
+            self._laid = (lines, list(self._lines(plan, finished)))
+        if self._town is None:
+            self._town = town_meshes(self._site, plan.cells)
+        ground = finished_meshes(plan, colouring) if finished else [self.coloured(colouring)]
+        pieces = [*ground, *self._laid[1], *self._town]
         if buildings:
             self._standing.follow(plan, streets)
             pieces.append(self._standing.coloured(colouring))
@@ -77,12 +90,19 @@ class Carpet:
         rows = np.concatenate([piece.rows + start for piece, start in zip(pieces, starts)])
         return Coloured(self._whole[1], np.concatenate([piece.palette for piece in pieces]), rows)
 
-    def _lines(self, plan: Plan) -> Iterator[Coloured]:
-        segments = plan.segments
-        if len(segments):
-            yield self._ribbons(segments.lines, segments.widths, palette.STREET)
+    def _lines(self, plan: Plan, finished: bool) -> Iterator[Coloured]:
+        for ways, colour in (
+            () if finished else ((plan.segments, palette.STREET), (plan.paths, PATH))
+        ):
+            if len(ways):
+                yield self._ribbons(ways.lines, ways.widths, colour)
         for shapes in plan.drawn_outlines.values():
-            yield self._ribbons(linework(shapes), 0.4, palette.OUTLINES[0])
+            lines = shapely.segmentize(linework(shapes), _FINE) if finished else linework(shapes)
+            ribbons = self._ribbons(lines, 0.2 if finished else 0.4, palette.OUTLINES[0])
+            if finished and len(lines):
+                corners = ribbons.mesh.vertices
+                corners[:, 2] = plan.ground_level(corners[:, :2]) + _LIFT / 2
+            yield ribbons
 
     def _ribbons(self, lines: Shapes, widths: Floats | float, colour: str) -> Coloured:
         step = np.inf if self._site.terrain.is_flat else self._step

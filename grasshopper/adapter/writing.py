@@ -75,7 +75,7 @@ def native(found: Any, unit: float) -> Any:
     if isinstance(found, Colour):
         return colour(found)
     if isinstance(found, Mesh):
-        return mesh(found, unit)
+        return mesh(found, unit) if len(found) else None
     if isinstance(found, Points):
         return list(net_points(found.points / unit))
     if isinstance(found, Polylines):
@@ -99,5 +99,7 @@ def _tree(branches: list[list[Any]]) -> Any:
         path = GH_Path(number)
         tree.EnsurePath(path)
         for item in branch:
-            tree.Add(item, path)
+            # Python.NET cannot put a whole number in a tree.
+            if item is not None:
+                tree.Add(float(item) if type(item) is int else item, path)
     return tree

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ...cad_export.building_layers import massing_layers, roof_layers
 from ...cad_export.export import export_of
 from ...cad_export.geometry import Polylines, Solids
@@ -36,9 +34,7 @@ def _massing(run: RunState) -> dict[str, Any]:
     solids = [found.get(use.name) for use in built]
 
     def column(name: str) -> Tree:
-        """Python.NET cannot put a whole number in a tree, so those become floats."""
-        own = [one.columns[name] if isinstance(one, Solids) else np.zeros(0) for one in solids]
-        return Tree([values * 1.0 if values.dtype.kind == "i" else values for values in own])
+        return Tree([one.columns[name] if isinstance(one, Solids) else [] for one in solids])
 
     return {
         "breps": Tree([one or [] for one in solids]),

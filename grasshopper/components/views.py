@@ -62,7 +62,9 @@ def colouring_of(result: Result, name: str) -> Colouring:
         return Colouring.of(result.plan, *cell_values(result, name))
 
 
-def preview(canvas: Canvas, run: RunState, colour_by: str, buildings: bool) -> dict[str, Any]:
+def preview(
+    canvas: Canvas, run: RunState, colour_by: str, buildings: bool, ground: bool
+) -> dict[str, Any]:
     result, plan = run.result, run.result.plan
     carpet = canvas.remember(
         "carpet", (plan.site, plan.cells), lambda: Carpet(plan.site, plan.cells)
@@ -81,7 +83,7 @@ def preview(canvas: Canvas, run: RunState, colour_by: str, buildings: bool) -> d
         colours = colouring.colours[rows]
     canvas.label(colouring.caption)
     standing = buildings and not (run.playing and plan.built.sum() > _MOST_STANDING)
-    mesh = carpet.frame(plan, colouring, standing)
+    mesh = carpet.frame(plan, colouring, standing, ground and run.simulation.done)
     return {"mesh": mesh, "names": names, "colours": colours_of(colours)}
 
 
@@ -180,9 +182,15 @@ COMPONENTS = (
                 False,
                 "Also stand the buildings up. Thousands of them wait until the run is at rest.",
             ),
+            value(
+                "ground",
+                True,
+                "Once the run has finished, show the finished ground with its walls, paving, paths "
+                "and gardens. That takes seconds, so turn it off for an optimiser.",
+            ),
         ],
         [
-            Port("mesh", "The cells, streets and buildings."),
+            Port("mesh", "The ground, streets and buildings, with the neighbours in grey."),
             Port("names", "The tags for a Legend."),
             Port("colours", "The colours for a Legend."),
         ],

@@ -21,6 +21,7 @@ from .widgets import Widget, button, choice, geometry, panel, slider, toggle
 _SITE, _RULES, _STAGES, _RUN, _RESULTS = "c9dcb4", "f3dcb0", "ecc3a4", "e5b0a5", "bcd3e2"
 _MOST_SLIDERS = 6
 _RUN_WIRE = {"run": "run.run"}
+_DATA = ("cell data", "streets", "buildings", "ground")
 _VIEWS = ("use", "storeys", "slope", "elevation", "frame settled")
 _MEASURED = ("local floor area ratio", "distance to street", "sun on ground", "sun on facades")
 
@@ -269,7 +270,7 @@ def _self_test() -> Definition:
     pin = Node("pin", {"geometry": "sample.road"})
     results = [
         *(Node(key, _RUN_WIRE) for key in ("preview", "histomap", "measures", "massing")),
-        Node("cell data", _RUN_WIRE, hidden=True),
+        *(Node(key, _RUN_WIRE, hidden=True) for key in _DATA),
         Node("bake", {**_RUN_WIRE, "bake": button()}),
         Node("export", {**_RUN_WIRE, "write": toggle(True)}),
         Node("save", {**_RUN_WIRE, "save": toggle(True)}),

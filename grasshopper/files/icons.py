@@ -164,6 +164,25 @@ def _drawings() -> dict[str, Strokes]:
             (_INK, _box(12, 4, 23, 6) | _box(12, 11, 19, 13) | _box(12, 18, 22, 20)),
         ],
         "massing": [*_block(15.5, 19.5, 13, _RED), *_block(7.5, 23, 6, _ORANGE)],
+        "streets": [
+            (_GREY, _line(4, 3, 19, 11, 12, 21, 14) | _line(4, 11, 12, 13, 3)),
+            *(
+                (colour, _disc(x, y, radius))
+                for x, y in ((3, 19), (11, 12), (21, 14), (13, 3))
+                for colour, radius in ((_INK, 3), (_PAPER, 1.9))
+            ),
+        ],
+        "buildings": [
+            *_framed(_GREEN, 1, 19, 23, 23),
+            *_framed(_SAND, 5, 9, 19, 20),
+            (_INK, _box(5, 14, 19, 15)),
+            *_shape(_RED, 3, 9.5, 12, 1.5, 21, 9.5),
+        ],
+        "ground": [
+            *_shape(_ORANGE, 1, 22.5, 1, 17, 8, 17, 8, 11, 14, 11, 18, 5, 23, 5, 23, 22.5),
+            (_GREEN, _line(2, 1.5, 16, 7, 16) | _line(2, 9, 10, 13.5, 10, 17.5, 4, 22.5, 4)),
+            (_INK, _box(7, 9, 9.5, 18)),
+        ],
         "bake": [
             *_shape(_GREY, 12, 14, 23, 18.5, 12, 23, 1, 18.5),
             *_block(9, 20.5, 6, _RED),

@@ -11,13 +11,14 @@ from terracell.grasshopper.files.definitions import families
 from terracell.study import Study, new_study
 
 COARSER = 3
+SLOW = ("hill-town", "quarter", "nine-squares", "programme")
 
 
 def plan_of(definition):
     return definition["Run"].out["run"].value.result.plan
 
 
-@pytest.mark.parametrize("name", slow_among(families(), "hill-town", "nine-squares", "programme"))
+@pytest.mark.parametrize("name", slow_among(families(), *SLOW))
 def test_an_example_ends_as_its_study_does_in_metres_and_in_millimetres(rhino, home, name):
     """On coarser cells, for speed. It plays in one document, and is solved at once in the other."""
     size = COARSER * families()[name][0].site["cell size"]
