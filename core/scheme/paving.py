@@ -130,7 +130,7 @@ class Paving:
         count = min(_SAMPLES_BLENDED, len(places))
         apart, near = tree.query(points, list(range(1, count + 1)))
         # Beyond the widest paving, a point takes the level at its edge.
-        reach = max(self._segments.widths.max() / 2, HEAD_RADIUS) + KERB_RADIUS
+        reach = max(float(self._segments.widths.max()) / 2, HEAD_RADIUS) + KERB_RADIUS
         if (far := apart[:, 0] > reach).any():
             points, anchor = points.copy(), places[near[far, 0], :2]
             points[far] = anchor + (points[far] - anchor) * (reach / apart[far, :1])

@@ -43,7 +43,7 @@ def alignments(points: Floats, standard: Standard) -> Iterator[Floats]:
             yield line
         yield points
         return
-    seen = None
+    seen = points[:0]
     for tolerance in _TOLERANCES:
         line = fitted(points, tolerance, least, standard.radii[-1])
         if line is not None and not np.array_equal(line, seen):

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats, as_points
 from .alignment import fitted, is_smooth
+from .graph import StreetGraph
+from .ground import StreetLand
 from .lines import chainage, stretch, unit
 from .standard import ARM, Standard
-
-if TYPE_CHECKING:
-    from .laying import LaidStreets
 
 _GENTLE = float(np.cos(np.radians(5)))
 """A lesser turn than this is left as it is."""
@@ -24,7 +22,13 @@ _LONGEST_ARM = 0.48
 """The share of a street that a curve may take. Under half, so that the next corner fits."""
 
 
-def round_corners(network: LaidStreets, nodes: Iterable[int]) -> None:
+class StreetsOnLand(StreetGraph):
+    """A street graph that knows its ground, which is all that rounding a corner needs."""
+
+    ground: StreetLand
+
+
+def round_corners(network: StreetsOnLand, nodes: Iterable[int]) -> None:
     """Put a curve in place of each of the nodes' corners, where the ground allows one.
 
     Streets that an earlier stage has given their classes stay as they are.
@@ -67,7 +71,7 @@ def _curves(points: Floats, corner: float, room: float, standard: Standard) -> I
                 yield line
 
 
-def _realign(network: LaidStreets, nodes: tuple[int, int, int], line: Floats) -> bool:
+def _realign(network: StreetsOnLand, nodes: tuple[int, int, int], line: Floats) -> bool:
     """Move two segments onto a line, and the node between them to its nearest point."""
     one, node, other = nodes
     ground, shape = network.ground, shapely.linestrings(line)

@@ -12,8 +12,8 @@ from ..scheme.plan import Plan
 from .alignment import alignments, squared
 from .classes import StreetClass
 from .clearances import Clearances
-from .corners import round_corners
-from .graph import Spot, StreetGraph
+from .corners import StreetsOnLand, round_corners
+from .graph import Spot
 from .ground import StreetLand, StreetSettings, street_use
 from .lines import chainage, point_at, street_cells, stretch
 from .ranking import classify
@@ -21,7 +21,7 @@ from .roads import road_classes
 from .standard import Standard
 
 
-class LaidStreets(StreetGraph):
+class LaidStreets(StreetsOnLand):
     """The streets of a plan, and the rules by which one is added.
 
     Whatever is laid through it keeps the gradient, stays on open land and meets other streets only
