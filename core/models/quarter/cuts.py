@@ -9,6 +9,7 @@ import shapely
 
 from ...arrays import Floats, Mask, runs
 from ...geometry.shapes import Geometry
+from ...streets.standard import LEAST_ANGLE
 from .outlook import ROAD_GAP, Outlook, Points, Sighting, as_xy, direction, skew
 from .settings import BlockSettings
 
@@ -39,6 +40,8 @@ angle, of a street that is not parallel to its neighbours, and of one that stops
 _GATE_GAIN, _CROSSROADS_GAIN, _IN_LINE_GAIN = 0.55, 0.25, 0.15
 """For an end opposite an existing junction, or opposite a new one, and for carrying a street
 straight on. They outweigh a block that is a third too large or too small."""
+_FORK = float(np.cos(LEAST_ANGLE))
+"""A junction with two arms that are nearer in direction is awkward enough without another."""
 _WIDEST_WEDGE = 20.0
 """In degrees. Two sides that differ by more are simply not parallel."""
 
@@ -197,6 +200,9 @@ def _junction_cost(
     gains = gains + _IN_LINE_GAIN * (cosine < -np.cos(np.radians(1)))
     staggered = (gaps < settings.junction_spacing).any(axis=1) & ~meets.any(axis=1)
     sharp = (meets & (cosine > np.cos(np.radians(settings.least_angle)))).any(axis=1)
+    points, arms = junctions.points, junctions.headings
+    forks = (points[:, None] == points) & (np.real(arms[:, None] * np.conj(arms)) > _FORK)
+    sharp |= (meets & (forks.sum(axis=1) > 1)).any(axis=1)
     return np.where(staggered | sharp, np.inf, -(gains * meets).max(axis=1, initial=0.0))
 
 
