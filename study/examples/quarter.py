@@ -65,7 +65,7 @@ CONDITIONS = [
     *_site(Range("area", 0), 0, 0, 0, 0, 0, NEVER),
     *_site(Range(TO_SQUARE, 0, 0), NEVER, NEVER, NEVER, NEVER, 3),
     *_site(Range(TO_SQUARE, 0.001), 0, 0, 0, 0, NEVER),
-    *_site(Range(TO_SQUARE, None, 22), 2.5, 0, -2, 0, 0),
+    *_site(Range(TO_SQUARE, None, 22), 4, 0, -2, 0, 0),
     *_site(Range(TO_SQUARE, 22, 90), 0, 0.4, -0.4, 0, 0),
     *_site(Range(TO_MAIN_STREET, None, 22), 2, 0, -1, 0, 0),
     *_site(Range("height of neighbours", None, 10), -2, -1, 1.5, 0, 0),
