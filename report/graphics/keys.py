@@ -103,7 +103,7 @@ def layout_entries(plan: Plan) -> list[KeyEntry]:
     ]
     segments = plan.segments
     if length := segments.lengths[~segments.existing].sum():
-        entries.insert(0, KeyEntry("new streets", palette.STREET, about(length, "m")))
+        entries.insert(0, KeyEntry("new streets", palette.STREET, about(float(length), "m")))
     return entries
 
 

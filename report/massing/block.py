@@ -43,7 +43,7 @@ class GroundBlock(NamedTuple):
         step = float(np.sqrt(outline.envelope.area / (100 if terrain.is_flat else squares)))
         natural = outline if finished is None else shapely.difference(outline, site.boundary)
         top, start, end = _ground(terrain, natural, step)
-        made = np.zeros((0, 3, 3))
+        made: Floats = np.zeros((0, 3, 3))
         if finished is not None:
             # The two grounds have other corners on the boundary, so a curtain closes the cracks.
             seam = _near((start + end) / 2, site.boundary, 1e-3)

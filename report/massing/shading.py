@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from PIL import Image, ImageChops
 
 from ...core.arrays import Floats, Ints, Mask
-from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ..graphics import palette
 from ..graphics.palette import PAPER, rgb, roof_colours, use_colours
@@ -18,6 +16,7 @@ from ..graphics.raster import nearest_faces, packed, unpacked
 from .camera import Camera
 from .drape import Drape, ground_light
 from .site_model import Material, SiteModel
+from .windows import in_windows, window_patterns
 
 FINE = 2
 """Samples to a pixel, each way."""
@@ -43,12 +42,6 @@ _PASTEL = 0.22
 """The white that is mixed into walls at eye level, where a map's colours would glare."""
 _BOUNCE = 0.3
 """In a street, sunlit walls lighten the shade by this share."""
-_BAY = 2.9
-"""In metres, from one window to the next."""
-_WINDOW, _SHOP_FRONT = (0.42, 0.3, 0.78), (0.84, 0.06, 0.8)
-"""The width as a share of a bay, and the sill and the head as shares of a storey."""
-_PARTY_GAP = 0.3
-"""In metres. A wall with another building so near before it is a party wall."""
 _LEAST_WINDOWED = 20
 """Samples to a storey. Windows in a smaller one would be noise."""
 
@@ -159,13 +152,10 @@ class Shader:
         self.edge[material == Material.CONTEXT] = _CONTEXT_EDGE
         self.edge[-1] = 1
         large = view.eye is not None or self.storey.max() * view.scale > _LEAST_WINDOWED
-        under = np.append(np.diff(massing.building) == 0, False)[: len(massing)]
-        shops = under & (massing.storeys == 1) & (massing.dwellings == 0)
-        self.shop = by_part(shops, False).astype(np.intp)
-        self.bays = None
+        self.windows = None
         if plan.buildings is not None and large:
-            self.bays = np.zeros((len(material), 3))
-            self.bays[self.wall] = _bays(model.only(rows[self.wall[:-1]]), massing)
+            self.windows = np.zeros((len(material), 6))
+            self.windows[self.wall] = window_patterns(model.only(rows[self.wall[:-1]]), massing)
         self.to_site = np.eye(4)
         self.to_site[:3, 3] = model.origin
 
@@ -209,7 +199,8 @@ class Shader:
         for drape, lamp, blockers in self.patches:
             to_drape = drape.matrix @ self.to_site
             texel = band.places(to_drape, drape.colour)
-            own = [image.take(texel, mode="clip") for image in (drape.colour, drape.sky, drape.sun)]
+            images = (drape.colour, drape.sky, drape.sun)
+            own: list[np.ndarray] = [image.take(texel, mode="clip") for image in images]
             blocker = blockers.take(band.places(lamp.matrix, blockers), mode="clip")
             own.append(band.along(lamp.matrix[2]) < blocker)
             if found:
@@ -231,12 +222,9 @@ class Shader:
             samples /= band.distance.take(walls)
         line = (level > 0) & (level % 1 * samples < 1) & (samples > 4)
         shade = np.where(line, 0.8, 1) * (0.94 + 0.024 * level.clip(0, 2.5))
-        if self.bays is not None and (samples > _LEAST_WINDOWED).any():
-            east, north, first = self.bays.take(face, axis=0).T
+        if self.windows is not None and (samples > _LEAST_WINDOWED).any():
             x, y = (band.along(axis).take(walls) for axis in np.eye(4)[:2])
-            across, up = (east * x + north * y + first) % 1, level % 1
-            wide, sill, head = np.array([_WINDOW, _SHOP_FRONT])[self.shop.take(face)].T
-            window = (np.abs(across - 0.5) < wide / 2) & (up > sill) & (up < head) & (level > 0)
+            window = in_windows(self.windows.take(face, axis=0), x, y, level)
             shade[window] *= 1 - 0.3 * (samples[window] / _LEAST_WINDOWED - 1).clip(0, 1)
         light[walls] *= shade
 
@@ -250,22 +238,6 @@ class Shader:
         left = np.minimum(self.edge.take(one), self.edge.take(other))
         left[solid + beyond == Material.NOTHING] = _BLOCK_EDGE
         light[here[edge]] = np.minimum(light[here[edge]], left[edge])
-
-
-def _bays(model: SiteModel, massing: Massing) -> Floats:
-    """For each face of a wall, the weights of x, y and 1 that count its bays from one end.
-
-    A party wall has none.
-    """
-    along = model.normals[:, [1, 0]] * [-1, 1]
-    places = np.einsum("ijk,ik->ij", model.corners[..., :2], along)
-    length = np.maximum(np.ptp(places, axis=1), 1e-6)
-    to_bays = np.floor(length / _BAY + 0.2) / length
-    middles = (model.corners.min(axis=1) + model.corners.max(axis=1)) / 2 + model.origin
-    before = shapely.points(middles[:, :2] + _PARTY_GAP * model.normals[:, :2])
-    face, part = shapely.STRtree(massing.footprints).query(before, "intersects")
-    to_bays[face[massing.building[part] != massing.building[model.owner[face]]]] = 0
-    return np.column_stack([along, -places.min(axis=1)]) * to_bays[:, None]
 
 
 def _tints() -> Ints:

@@ -117,9 +117,8 @@ def telling_spot(plan: Plan, eye: tuple[float, float] | None = None) -> tuple[Fl
     ray, hit = shapely.STRtree(shapes).query(rays, "intersects")
     away = shapely.distance(shapely.points(starts)[ray], shapes[hit])
     order = np.argsort(-away, kind="stable")
-    reach, seen = np.full(len(rays), _SIGHT), np.full(len(rays), -1)
-    reach[ray[order]], seen[ray[order]] = away[order], hit[order]
-    reach, seen = reach.reshape(-1, len(_RAYS)), seen.reshape(-1, len(_RAYS))
+    reach, seen = np.full(turned.shape, _SIGHT), np.full(turned.shape, -1)
+    reach.flat[ray[order]], seen.flat[ray[order]] = away[order], hit[order]
     new = (seen >= 0) & (seen < len(massing))
     uses = np.sort(np.append(massing.use, -1)[np.where(new, seen, -1)], axis=1)
     storeys = np.append(massing.level + massing.storeys, 0)[np.where(new, seen, -1)]

@@ -100,8 +100,8 @@ def _draw_walls(pen: Pen, ground: FinishedGround) -> list[KeyEntry]:
     starts = tuple(least for least, _, _ in _WALLS)
     band = np.digitize(ground.wall_heights, starts[1:], right=True)
     lines, entries = shapely.linestrings(ground.walls[:, :2, :2]), []
-    lengths = np.bincount(band, ground.wall_lengths, len(_WALLS))
-    lengths = adding_up(lengths, step_for(lengths.sum(), 3))
+    exact = np.bincount(band, ground.wall_lengths, len(_WALLS))
+    lengths = adding_up(exact, step_for(float(exact.sum()), 3))
     for number, (name, (_, colour, width)) in enumerate(zip(_bands(starts), _WALLS)):
         if (band == number).any():
             pen.lines(lines[band == number], colour, width, capstyle="round")

@@ -112,9 +112,7 @@ class SectionCut:
         """The outlines in elevation of the solids just behind it, their owners and distances."""
         found = []
         for start, way, first, length in self._legs:
-            along, aside = (
-                (mesh.vertices[:, :2] - start) @ [way, [-way[1], way[0]]][k] for k in (0, 1)
-            )
+            along, aside = np.array([way, [-way[1], way[0]]]) @ (mesh.vertices[:, :2] - start).T
             counts = np.bincount(mesh.vertex_owner).clip(1)
             middle, away = (np.bincount(mesh.vertex_owner, v) / counts for v in (along, aside))
             near = (away > 0) & (away < BEYOND) & (middle > 0) & (middle < length)

@@ -37,7 +37,7 @@ def section_line(plan: Plan) -> Floats:
     every = len(footprints) // _MOST_BUILDINGS + 1
     shapes = parts(footprints[::every] if len(footprints) else plan.site.boundary, 2)
     storeys = plan.massing.buildings.storeys[::every]
-    storeys = storeys if len(storeys) == len(shapes) else np.ones(len(shapes))
+    storeys = storeys if len(storeys) == len(shapes) else np.ones(len(shapes), dtype=int)
     start, end, owner = sides(shapes)
     corners, walls = start @ [1, 1j], (end - start) @ [1, 1j]
     middle, first = corners.mean(), np.flatnonzero(np.diff(owner, prepend=-1))

@@ -158,7 +158,7 @@ def _key_plan(poster: Poster, cut: SectionCut) -> tuple[np.ndarray, tuple[int, i
     frame = shapely.box(-18, -12, across + 18, down + 12)
     seen = shapely.intersection(shapely.linestrings(miniature.pixels(cut.corners)), frame)
     points = shapely.get_coordinates(seen) + corner
-    poster.line(*points.T, INK, 0.9)
+    poster.line(points[:, 0], points[:, 1], INK, 0.9)
     for name, tip, before in zip("AB", points[[0, -1]], points[[1, -2]]):
         x, y = tip + 11 * (tip - before) / np.hypot(*(tip - before))
         poster.text(x, y, name, 8, BOUNDARY, ha="center", va="center")

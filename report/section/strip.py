@@ -102,7 +102,9 @@ def _beyond(cut: SectionCut) -> SectionLayer:
     tints = 1 - _BEYOND_TINT * (1 - use_colours(cut.plan.uses)[massing.use])
     grey = np.tile((rgb(CONTEXT) + 2 * rgb(PAPER)) / 3, (len(context), 1))
     meshes = [(massing.mesh, tints), (massing.roofs, 0.96 * tints)] if len(massing) else []
-    found = [(np.empty(0, dtype=object), np.zeros((0, 3)), np.zeros(0))]
+    found: list[tuple[Shapes, Floats, Floats]] = [
+        (np.empty(0, dtype=object), tints[:0], np.zeros(0))
+    ]
     for mesh, colours in meshes + ([(context.mesh, grey)] if len(context) else []):
         shapes, owners, distances = cut.beyond(mesh)
         found.append((shapes, colours[owners], distances))
