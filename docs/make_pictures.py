@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -11,11 +12,16 @@ import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from terracell.core import Result
 from terracell.core.geometry.shapes import sides
 from terracell.meshes.cells.kinds import CELL_KINDS, make_cells
 from terracell.report.graphics.palette import CONTOUR, FEATURES, INK
 from terracell.report.massing.picture import view_massing
+from terracell.report.massing.street_view import view_street
+from terracell.report.plan.earthworks import draw_earthworks
 from terracell.report.plan.picture import draw_plan
+from terracell.report.section.picture import draw_section
+from terracell.report.web.pages import write_report
 from terracell.study import Study, new_study
 
 HERE = Path(__file__).resolve().parent
@@ -44,14 +50,45 @@ def kinds_of_cells(study: Study) -> Figure:
     return figure
 
 
+def report_picture(result: Result, folder: Path, chromium: str) -> Path:
+    """The report's first screen, after a click on the building nearest to its middle."""
+    from playwright.sync_api import sync_playwright
+
+    write_report(result, folder / "report.html")
+    with sync_playwright() as playwright:
+        flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        page = browser.new_page(viewport={"width": 1440, "height": 860})
+        page.set_default_timeout(120_000)
+        page.goto((folder / "report.html").as_uri())
+        page.wait_for_selector("#window[aria-busy=false]")
+        page.evaluate("""() => {
+            viewer.view.zoom(1.8, 0, 60);
+            for (let across = 0; viewer.shown.building < 0 && across < 400; across += 10) {
+                viewer.tapped(viewer.view.pick(across, 0));
+            }
+        }""")
+        page.wait_for_selector("#window[aria-busy=false]")
+        page.screenshot(path=folder / "report.png")
+    return folder / "report.png"
+
+
 def main(folder: Path) -> None:
     sys.path.append(str(HERE.parent / "benchmarks"))
     from pages import save_picture
 
-    town = Study(new_study("hill-town", folder / "hill-town")).run()
+    town = Study(new_study("hill-town", folder / "hill-town"), {"title": "Hill town"}).run()
     save_picture(view_massing(town.plan, (1700, 900)).image, PICTURES / "hill-town.png")
+    close = view_massing(town.plan, (1700, 860), width=400)
+    save_picture(close.image, PICTURES / "hill-town-close.png")
+    for name, draw in (("section.png", draw_section), ("earthworks.png", draw_earthworks)):
+        draw(town, folder / name)
+        save_picture(folder / name, PICTURES / name, 1800)
+    if chromium := shutil.which("chromium") or shutil.which("chromium-browser"):
+        save_picture(report_picture(town, folder, chromium), PICTURES / "report.png")
     quarter = Study(new_study("quarter", folder / "quarter")).run()
     save_picture(view_massing(quarter.plan, (1700, 1000)).image, PICTURES / "quarter.png")
+    save_picture(view_street(quarter.plan, (1400, 760)).image, PICTURES / "quarter-street.png")
     hillside = Study(new_study("hillside", folder / "hillside"))
     draw_plan(hillside.run(), folder / "plan.png")
     save_picture(folder / "plan.png", PICTURES / "hillside-plan.png", 1400)
