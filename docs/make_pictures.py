@@ -79,8 +79,6 @@ def main(folder: Path) -> None:
 
     town = Study(new_study("hill-town", folder / "hill-town"), {"title": "Hill town"}).run()
     save_picture(view_massing(town.plan, (1700, 900)).image, PICTURES / "hill-town.png")
-    close = view_massing(town.plan, (1700, 860), width=400)
-    save_picture(close.image, PICTURES / "hill-town-close.png")
     for name, draw in (("section.png", draw_section), ("earthworks.png", draw_earthworks)):
         draw(town, folder / name)
         save_picture(folder / name, PICTURES / name, 1800)

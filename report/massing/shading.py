@@ -225,7 +225,9 @@ class Shader:
         if self.windows is not None and (samples > _LEAST_WINDOWED).any():
             x, y = (band.along(axis).take(walls) for axis in np.eye(4)[:2])
             window = in_windows(self.windows.take(face, axis=0), x, y, level)
-            shade[window] *= 1 - 0.3 * (samples[window] / _LEAST_WINDOWED - 1).clip(0, 1)
+            # In a perspective they fade with distance.
+            fade = (samples[window] / _LEAST_WINDOWED - 1).clip(0, 1)
+            shade[window] *= 1 - 0.3 * (np.ceil(fade) if band.distance is None else fade)
         light[walls] *= shade
 
     def _mark_edges(self, face: Ints, step: int, light: Floats) -> None:

@@ -121,10 +121,17 @@ def street_washes(plan: Plan, bridges: bool = True) -> list[Wash]:
     paths = plan.paths
     steps = paths.sections.classes == "steps"
     ways = shapely.buffer(paths.lines, paths.widths / 2, quad_segs=2)
+    treads = _treads(paths.lines[steps], paths.widths[steps])
+    if len(paths):
+        # A path runs on to the centre line of its street.
+        paved = plan.paving.outline
+        shapely.prepare(paved)
+        ways = parts(shapely.difference(ways, paved), 2)
+        treads = treads[~shapely.intersects(paved, treads)]
     found = [
         Wash(ways, None, (*rgb(KERB), 0.7), 0.5),
         Wash(ways, palette.PATH, name="paths"),
-        Wash(_treads(paths.lines[steps], paths.widths[steps]), None, KERB, 0.25, "steps"),
+        Wash(treads, None, KERB, 0.25, "steps"),
     ]
     if has_kerbs(plan):
         paving, kerb = plan.paving, (*rgb(KERB), 0.65)
