@@ -4,18 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from helpers.drawn import is_hue, opened, plotted, result_of
 from helpers.reports import click_colour, data_of, drawn, patches, pixels, written
 from helpers.small_scheme import CREDIT, small_scheme
 from playwright.sync_api import expect
 
 from terracell.cad_export.settings import ExportSettings
+from terracell.core.scheme.segments import Sections, Segments
 from terracell.report.graphics import keys, palette
 from terracell.report.graphics.poster import Poster
 from terracell.report.massing.picture import view_massing
 from terracell.report.massing.street_view import telling_spot, view_street
 from terracell.report.plan.earthworks import CUTS, FILLS, draw_earthworks
 from terracell.report.plan.thumbnail import miniature_of, thumbnail
+from terracell.report.plan.washes import street_washes
 from terracell.study import write_outputs
 
 SIZE = (480, 360)
@@ -132,3 +135,12 @@ def test_a_click_on_a_building_tells_its_type_its_figures_and_why(plan, tmp_path
     expect(page.locator("#cell h2")).to_have_text("<b>flats</b>")
     for words in ("building 2 · plot 2", "Floor area760 m²", "house280 m²", "Dwellings6", "pinned"):
         expect(page.locator("#cell")).to_contain_text(words)
+
+
+def test_steps_are_drawn_up_to_the_kerb_and_not_across_the_street():
+    plan, line = small_scheme(), np.array([shapely.LineString([(85, 60, 0), (85, 90, 6)])])
+    sections = Sections(np.array(["steps"]), np.array([2.0]), np.zeros(1))
+    plan.paths = Segments(np.full((1, 2), -1), line, np.array([2.0]), np.zeros(1, bool), sections)
+    found = {wash.name: shapely.total_bounds(wash.shapes) for wash in street_washes(plan)}
+    assert found["paths"][:3] == pytest.approx([84, 65, 86], abs=0.02)
+    assert 65 < found["steps"][1] < 66
