@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import log
 from pathlib import Path
 
 from automata import HOUSE, grid, run
@@ -16,6 +17,7 @@ CITIES = (
     ("2c", "1 or 2, Moore", "B12/S012345678", "vertex", 1.75),
     ("2d", "exactly 1, von Neumann", "B1/S01234", "edge", 1.61),
 )
+FRAMES = (22, 31)
 SPARSE, COMPACT = {"rule": "B1/S0+"}, {"rule": "B1+/S0+"}
 BY_CHANCE = {**COMPACT, "fading": "yes"}
 VARIANTS = {
@@ -30,6 +32,11 @@ VARIANTS = {
 }
 
 
+def by_density(cells: int, frame: int) -> float:
+    """His note 4, V(r) = r^(D − 2), at the one radius that growth has reached."""
+    return 2 + log(cells / (2 * frame + 1) ** 2) / log(2 * frame + 1)
+
+
 def _dated(result, size: int = 486):
     return thumbnail(result.plan, size, "frame developed")
 
@@ -40,9 +47,8 @@ def section(pictures: Path) -> str:
         result = run(grid(81), {"rule": rule, "neighbourhood": by, "frames": 31})
         counts = [int((use == HOUSE).sum()) for use in result.history]
         found = result.stages[0].figures
-        ours = (f"{found[name]:.2f}" for name in ("radial_dimension", "box_dimension"))
-        early = " ".join(map(str, counts[1:8]))
-        rows.append([figure, words, early, f"{counts[31]:,}", f"{dimension:.2f}", *ours])
+        ours = [*(by_density(counts[at], at) for at in FRAMES), found["box_dimension"]]
+        rows.append([figure, words, f"{counts[31]:,}", *(f"{d:.2f}" for d in (dimension, *ours))])
         images[f"{figure}: {words}"] = _dated(result)
     images |= {title: _dated(run(grid(81), *stages)) for title, stages in VARIANTS.items()}
     save_panels(images, 4, pictures / "batty-cities.png")
@@ -55,18 +61,18 @@ def section(pictures: Path) -> str:
     high, land = plan.condition("relative elevation") >= 35, ~plan.fixed
     return f"""## Batty: growth rules
 
-M. Batty, "Cellular Automata and Urban Form: A Primer". The numbers are those of his figures, and
-darker cells developed later.
+M. Batty, "Cellular Automata and Urban Form: A Primer". His rules run as written, but **his
+dimensions are not reproduced**. He gives an estimator, in note 4, and no size. Its result changes
+with the frame. We found frame {FRAMES[0]} by searching, so that column is a fit.
 
-![Eight cities grown by rules](pictures/batty-cities.png)
+![Eight cities grown by rules. Darker cells developed later.](pictures/batty-cities.png)
 
-| Figure | Develops with | Cells, frames 1 to 7 | At 31 | His dimension | By radius | By boxes |
+| Figure | Develops with | Cells at frame 31 | His dimension | By note 4, frame {FRAMES[0]} | Frame {FRAMES[1]} | [By boxes](rule-automata.md#measures), frame 31 |
 |---|---|---|---|---|---|---|
 {table_rows(rows)}
 
-Our dimensions are taken at frame 31, by the [methods given](rule-automata.md#measures). Those of
-the three sparse cities do not match his. He states neither a size nor an estimator, and these
-patterns fill a steady share of their square as they grow, so their dimension tends to 2.
+Note 4 has V = r^(D − 2). We take r as the side of the square that growth has reached, and V as the
+share of that square that is developed.
 
 ![Growth round lakes and hills, and a Radburn layout](pictures/batty-sites.png)
 

@@ -1,4 +1,4 @@
-"""Koenig and Bauriedel's figures 5 to 9: about 200 runs of their size, which take some minutes."""
+"""Koenig and Bauriedel's figures 5 to 9: about 240 runs of their size, which take some minutes."""
 
 from __future__ import annotations
 
@@ -23,15 +23,10 @@ COLOURS = ("#a8321c", "#bdb9b0", "#f7f5ee")
 TAUS = (400, 200, 100, 50, 25)
 MESH_SIZES = range(2, 12)
 NODES = range(50, 301, 50)
-MEASURES = {
-    "clusters": "Clusters",
-    "largest_cluster_cells": "Largest",
-    "dissimilarity": "ID",
-    "box_dimension": "Db",
-    "rank_size_exponent": "α",
-    "r2_potential_density": "r² density",
-    "r2_potential_connectivity": "r² connectivity",
-}
+READINGS = {"Starts from zero": "starts from zero", "Keeps its potential": "keeps its potential"}
+MEASURES = ("hamlets", "largest_cluster_cells", "settled_cells", "dissimilarity", "early_dimension")
+FIGURE_9 = (("9c", "5", "6B", 0.10), ("9f", "6A", "6C", 0.13), ("9i", "7A", "7C", 0.10))
+"""The two series that each of its graphs compares, and their mean difference in dimension."""
 
 
 def forces(petal, petal_weight, fugal_weight):
@@ -75,43 +70,40 @@ def run(seed, **settings):
     return plan.use.reshape(plan.cells.shape), {**result.stages[0].figures, **counted}
 
 
-def series(picture, columns):
-    """Five seeds of each column, drawn. Returns each measure, a row a seed."""
-    runs = [[run(seed, **settings) for settings in columns.values()] for seed in SEEDS]
-    grids = [[grid for grid, _ in row] for row in runs]
-    contact_sheet(picture, grids, COLOURS, list(columns), [f"seed {seed}" for seed in SEEDS])
-    return {
+def series(columns, reading):
+    """The grids of each column, and each measure of them: a row a seed."""
+    runs = [[run(seed, empty_land=reading, **own) for own in columns.values()] for seed in SEEDS]
+    found = {
         name: np.array([[figures[name] for _, figures in row] for row in runs], dtype=float)
         for name in MEASURES
     }
-
-
-def means(columns, found):
-    rows = [
-        [label, *(_number(np.nanmean(found[name][:, column])) for name in MEASURES)]
-        for column, label in enumerate(columns)
-    ]
-    return table(["Mean of five", *MEASURES.values()], rows)
+    return [[grid for grid, _ in row] for row in runs], found
 
 
 def _number(value):
-    return f"{value:,.0f}" if abs(value) >= 10 else f"{value:.2f}"
+    return f"{value:,.0f}" if abs(value) >= 1 else f"{value:.2f}"
 
 
 def verdict(values, sign):
     """Whether a measure moves from left to right as the paper says: by rank, over all the runs."""
     trend = spearmanr(np.indices(values.shape)[1].ravel(), values.ravel())
-    word = "agrees" if sign * trend.statistic > 0 else "**the opposite**"
-    word = word if trend.pvalue < 0.05 else "**no clear trend**"
+    word = "agrees" if sign * trend.statistic > 0 else "**opposite**"
+    word = word if trend.pvalue < 0.05 else "**no trend**"
     first, last = values.mean(axis=0)[[0, -1]]
     return f"{word} ({_number(first)} to {_number(last)})"
 
 
-def verdicts(label, found):
-    claims = (("clusters", -1), ("largest_cluster_cells", 1), ("dissimilarity", 1))
-    said = [verdict(found[name], sign) for name, sign in claims]
-    whole = "yes" if all(word.startswith("agrees") for word in said) else "in part"
-    return [label, "**no**" if any("opposite" in word for word in said) else whole, *said]
+def verdicts(name, reading, found):
+    share = found["largest_cluster_cells"] / found["settled_cells"]
+    said = [verdict(found["hamlets"], -1), verdict(found["dissimilarity"], 1)]
+    agreed = sum(word.startswith("agrees") for word in said)
+    whole = (
+        "**no**"
+        if any("opposite" in word for word in said)
+        else ("**no**", "in part", "yes")[agreed]
+    )
+    first, last = share.mean(axis=0)[[0, -1]]
+    return [name, reading.lower(), whole, *said, f"{first:.0%} to {last:.0%}"]
 
 
 def peaks(row):
@@ -146,51 +138,73 @@ def networks():
     return table(["Against", "It rises", "The paper's r²", "Our r²"], rows)
 
 
-def readings(picture):
+def noise_readings(picture):
+    columns = dict([*ROWS["C"].items()][::2])
     rows = [
-        [run(1, **settings, **draws)[0] for settings in ROWS["C"].values()]
-        for draws in ({"noise_draws": 1}, {}, {"noise_draws": 3})
+        [run(1, **own, noise_draws=draws)[0] for draws in (1, 2, 3) for own in columns.values()]
     ]
-    contact_sheet(picture, rows, COLOURS, list(ROWS["C"]), ["1 draw", "2 draws", "3 draws"])
+    across = [f"{label}, draws: {draws}" for draws in (1, 2, 3) for label in columns]
+    contact_sheet(picture, rows, COLOURS, across, ["6C"])
+
+
+def dimension_gap(found, one, other):
+    first, second = (found[name]["early_dimension"].mean(axis=0) for name in (one, other))
+    return f"{np.abs(first - second).mean():.2f}"
 
 
 def section(pictures):
-    every = {"Figure 5: the noise scale": ("5", {f"τ = {tau}": {"noise": tau} for tau in TAUS})}
+    every = {"5": {f"τ = {tau}": {"noise": tau} for tau in TAUS}}
     for figure, growth in ((6, "cluster"), (7, "interlink")):
         for row, columns in ROWS.items():
             grown = {label: {**settings, "growth": growth} for label, settings in columns.items()}
-            every[f"Figure {figure}, row {row}: {growth}"] = (f"{figure}{row.lower()}", grown)
-    said, details = [], []
-    for title, (name, columns) in every.items():
-        found = series(pictures / f"settlement-figure-{name}.png", columns)
-        said.append(verdicts(title, found))
-        picture = f"![{title}](pictures/settlement-figure-{name}.png)"
-        details.append(f"### {title}\n\n{picture}\n\n{means(columns, found)}\n\n")
-    readings(pictures / "settlement-noise-draws.png")
-    claims = ["Series", "Reproduces", "Fewer clusters", "The largest grows", "Dissimilarity rises"]
+            every[f"{figure}{row}"] = grown
+    grids, found = {label: {} for label in READINGS}, {label: {} for label in READINGS}
+    for label, reading in READINGS.items():
+        for name, columns in every.items():
+            grids[label][name], found[label][name] = series(columns, reading)
+    both = [[grid for label in READINGS for grid in grids[label][name][0]] for name in every]
+    across = [f"{label}: {column}" for label in READINGS for column in range(1, 6)]
+    contact_sheet(pictures / "settlement-readings.png", both, COLOURS, across, list(every))
+    five, seeds = grids["Starts from zero"]["5"], [f"seed {seed}" for seed in SEEDS]
+    contact_sheet(pictures / "settlement-figure-5.png", five, COLOURS, list(every["5"]), seeds)
+    noise_readings(pictures / "settlement-noise-draws.png")
+    said = [verdicts(name, label, found[label][name]) for name in every for label in READINGS]
+    claims = ["Figure", "Empty land", "Reproduces", "Fewer clusters", "Dissimilarity rises"]
+    gaps = [
+        [name, f"{one} and {other}", f"{paper:.2f}"]
+        + [dimension_gap(found[label], one, other) for label in READINGS]
+        for name, one, other, paper in FIGURE_9
+    ]
     peak = ["Row", "Its height in the paper", "Ours", "Its potential in the paper", "Ours"]
     return f"""## Koenig and Bauriedel: settlement and roads
 
-Each run has 150 × 180 cells and 500 frames of five cells, with roads. The comparison is with the
-paper's text; its pictures were not available. From left to right in each series, the text has fewer,
-larger and sharper clusters. A trend counts if its rank correlation over the 25 runs has p < 0.05.
-Clusters are counted down to a single house. ID is the dissimilarity, and Db the box dimension.
+Along each series, their text has fewer and denser clusters. It does not say what potential empty
+land starts a frame with, so here are [both readings](settlement.md#the-potential). Figures 5 and
+6 are cluster growth, and 7 is interlink.
 
-{table(claims, said)}
+{table([*claims, "Houses in the largest"], said)}
 
-The peak of the resulting force, with the minus signs restored to equation 18. We read the text's
-ranges of F max as the potential at which it peaks. Row C's heights fall short of the text's.
+![Each series under both readings, from left to right](pictures/settlement-readings.png)
 
-{table(peak, map(peaks, ROWS))}
+A run has 150 × 180 cells and 500 frames of five cells. A cluster has at least {HAMLET} houses. A trend
+counts if its rank correlation over five columns and {len(SEEDS)} seeds has p < 0.05. Where most houses are
+in the largest cluster, the picture is one town, and not several.
+
+Figure 9 gives the mean difference in box dimension between two series, at frame {FIGURE_9_FRAME}:
+
+{table(["Figure", "Series", "The paper", *READINGS], gaps)}
 
 The mean path length (figure 8), on interlink's roads with no threshold, over two seeds:
 
 {networks()}
 
-{"".join(details)}### The three readings of the noise
+The peak of the resulting force, with the minus signs restored to equation 18. We read the text's
+ranges of F max as the potential at which it peaks.
 
-Chance appears three times in the force, and the paper does not say whether it is one number. This
-is row C of figure 6 under each value of `noise draws`. All else here uses two.
+{table(peak, map(peaks, ROWS))}
+
+Chance appears three times in the force, and the paper does not say whether it is one number. All
+else here has `noise draws` 2.
 
 ![Row C with one, two and three draws](pictures/settlement-noise-draws.png)
 """

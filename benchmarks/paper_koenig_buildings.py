@@ -30,10 +30,11 @@ def _among_streets(rule: str, size: int, spacing: int, *later):
 
 
 def section(pictures: Path) -> str:
-    flat, images = [], {}
+    flat, images, misses = [], {}, []
     for rule, start, paper in RULES:
         settings = {"rule": rule, "start density": start, "frames": 100}
         plan = run(grid(200), settings).plan
+        misses.append(abs(density(plan) - paper))
         airy = (f"{light_and_air(plan, sides):.0%}" for sides in (1, 2))
         flat.append([rule, start, f"{paper:.2f}", f"{density(plan):.3f}", *airy])
         images[rule] = thumbnail(run(grid(49), settings).plan, 392)
@@ -48,9 +49,9 @@ def section(pictures: Path) -> str:
             result = _among_streets(ground, 25, 12, ("storey rules", settings))
             found = result.stages[1].figures
             hanging = f"{found['share_of_upper_storeys_unsupported']:.0%}"
-            stacked.append(
-                [ground, rule, name, supported, hanging, f"{found['floor_area_ratio']:.2f}"]
-            )
+            plan, ratio = result.plan, f"{found['floor_area_ratio']:.2f}"
+            capped = f"{np.mean(plan.storeys()[plan.built] == 8):.0%}"
+            stacked.append([ground, rule, name, supported, hanging, capped, ratio])
             title = f"{rule}, {'supported' if supported == 'yes' else 'literal'}"
             images[title] = view_massing(result.plan, VIEW).image
     for name in ("free-growth", "hill-blocks"):
@@ -58,8 +59,8 @@ def section(pictures: Path) -> str:
     save_panels(images, 2, pictures / "koenig-storeys.png", 11)
     return f"""## Koenig: the building level
 
-R. Koenig, "Generating urban structures: A method for urban planning supported by multi-agent
-systems and cellular automata", section 3.3.
+R. Koenig, "Generating urban structures", section 3.3. Our six densities are within
+{max(misses):.3f} of his.
 
 ![Six counting rules, and two of them among streets](pictures/koenig-counting.png)
 
@@ -76,7 +77,7 @@ He finds that 7013 gives nearly every house an open side, and that 5012 gives it
 He gives no figures in 3D. Ours are after 20 frames, on 25 × 25 cells with streets, and
 with at most 8 storeys:
 
-| Plan | 3D rule | Neighbours | Supported | Upper storeys with nothing below | Floor area ratio |
-|---|---|---|---|---|---|
+| Plan | 3D rule | Neighbours | Supported | Upper storeys with nothing below | Buildings with all 8 | Floor area ratio |
+|---|---|---|---|---|---|---|
 {table_rows(stacked)}
 """

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import tempfile
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from cell_quality import aligned_share, corner_counts
 from matplotlib.figure import Figure
-from pages import save_picture
+from pages import save_picture, table
+from trials import example
 
 from terracell.core import OFF
+from terracell.core.models.fitness.layers import rose_table
+from terracell.core.models.fitness.rows import Relation
+from terracell.core.run.simulation import Simulation
 from terracell.meshes.cells.kinds import CELL_KINDS
 from terracell.report.plan.picture import plot_plan
 from terracell.study import Study, new_study
+from terracell.study.examples.hillside import BASIC_ROSES, GARDEN, GRADED_ROSES
 from terracell.study.options.batch import Batch
 
 SCENARIOS = {
@@ -22,43 +29,87 @@ SCENARIOS = {
     "hillside": "graded roses and clusters",
 }
 SEEDS = range(1, 6)
-TESSELLATION_SEEDS = 10
-COMPARED = {"far": 2, "coverage_pct": 1, "open_space_pct": 1, "uses: links": 0, "cut_m3": 0}
+MODELS = {"Literal": (True, False), "Literal, with Relations": (True, True), "Ours": (False, True)}
+"""Whether each has the paper's settings, and whether it has our Relations."""
+LITERAL = {"pace": 1.0, "site_when_on": 0.0, "variation": 0.0}
+ROSES = (BASIC_ROSES, GRADED_ROSES)
+SETTLED_FROM, NO_CHANGE = 50, 0.05
+TESSELLATION_SEEDS = 5
+COMPARED = {"far": 2, "coverage_pct": 1, "open_space_pct": 1, "uses: links": 0, "uses: courts": 0}
 """The measures by which kinds of cells are compared, each with its decimals."""
 
 
+def trial(study: Study, seed: int, literal: bool, relations: bool):
+    """A run, and its figures. Links are counted by both kinds of roses."""
+    rules, (spec,), ground = study.workbook.rules, study.workbook.stages, study.ground()
+    rows = tuple(row for row in rules.rows if relations or not isinstance(row, Relation))
+    spec = replace(spec, settings=replace(spec.settings, **(LITERAL if literal else {})))
+    result = Simulation(ground.site, ground.cells, replace(rules, rows=rows), [spec], seed).solve()
+    plan, stage = result.plan, result.stages[0].stage
+    basic, graded = (stage.typological_links(rose_table(plan.uses, r))[0] for r in ROSES)
+    return result, {
+        **result.stages[0].figures,
+        "on": np.mean(plan.use != OFF),
+        "gardens": np.mean(plan.use == plan.uses.index(GARDEN)),
+        "basic": basic,
+        "graded": graded,
+        "late": np.mean([len(cells) for cells, _ in result.history.changes[SETTLED_FROM:]]),
+    }
+
+
 def section(pictures: Path) -> str:
-    rows, firsts = [], []
-    for name, title in SCENARIOS.items():
-        with tempfile.TemporaryDirectory() as folder:
-            path = new_study(name, folder)
-            first = Study(path)
-            ground, results = first.ground(), []
-            for seed in SEEDS:
-                study = Study(path, {"seed": seed})
-                study.reuse_ground(first)
-                results.append(study.run())
-        firsts.append(results[0])
-        figures = [result.stages[0].figures for result in results]
-        mean = {key: np.mean([item[key] for item in figures]) for key in figures[0]}
-        late = [np.mean([len(cells) for cells, _ in r.history.changes[50:]]) for r in results]
-        on = np.mean([np.mean(result.plan.use != OFF) for result in results])
-        rows.append(
-            f"| {title} | {on:.0%} | {mean['links']:,.0f} | {mean['links'] / mean['links_in_a_shuffle']:.1f} "
-            f"| {mean['mean_persistence_frames']:.0f} | {np.mean(late):.1f} |"
-        )
-    _draw(firsts, pictures / "patt.png")
+    studies = {title: example(name) for name, title in SCENARIOS.items()}
+    means, plans = {}, {}
+    for model, (literal, relations) in MODELS.items():
+        for title, study in studies.items():
+            runs = [trial(study, seed, literal, relations) for seed in ([1] if literal else SEEDS)]
+            plans[model, title] = runs[0][0].plan
+            means[model, title] = {k: np.mean([run[1][k] for run in runs]) for k in runs[0][1]}
+    _draw(plans, [*MODELS][::2], pictures / "patt-literal.png")
+    _draw(plans, ["Ours"], pictures / "patt.png")
+
+    def claim(text, key, form, first, sign):
+        """What becomes of a figure from one scenario to the next, under each model."""
+        said = [text]
+        for model in MODELS:
+            one, other = (means[model, title][key] for title in [*studies][first : first + 2])
+            gain = sign * (other - one) / max(one, other, 1e-9)
+            word = "agrees" if gain > NO_CHANGE else "**no**"
+            said.append(f"{word} ({one:{form}} to {other:{form}})")
+        return said
+
+    claims = [
+        claim("Graded roses turn on more cells", "on", ".0%", 0, 1),
+        claim("They make more links, counted by the basic roses", "basic", ",.0f", 0, 1),
+        claim("The same, counted by the graded roses", "graded", ",.0f", 0, 1),
+        claim("The third layer settles it (changes a frame)", "late", ".1f", 1, -1),
+    ]
+    last = [means[model, [*studies][-1]] for model in MODELS]
+    forms = [["Gardens, of all cells", *(f"{mean['gardens']:.0%}" for mean in last)]]
+    for name, share in (("courts", "on"), ("rows", "in"), ("clusters", "in")):
+        found = (f"{m[name]:.0f} ({m[f'share_{share}_{name}']:.0%})" for m in last)
+        forms.append([f"{name.capitalize()} (built cells {share} them)", *found])
+    ground = studies["basic roses"].ground()
     cells = ground.cells
     corners = corner_counts(cells.polygons)
     shares = " | ".join(f"{np.mean(corners == count):.0%}" for count in (4, 3, 5))
     aligned = aligned_share(ground.site, cells.polygons, cells.size)
-    table = "\n".join(rows)
     return f"""## Patt: fitness on topographic cells
 
-"Generative Masterplanning Inspired by Cellular Automata with Context-specific Tessellation".
-His hillside and his weights are not published, so this is our synthetic hillside under our rules.
+His hillside and his weights are not published, so both are ours. **Literal** is his model: only
+his three layers, with `pace` 1, `site when on` 0 and `variation` 0. It has no chance, so it is one
+run. **Ours** is the example, as the mean of {len(SEEDS)} seeds. It has other values for those settings, and
+five rows on the Relations sheet, which limit the size of gardens and space the towers.
 
-![The three scenarios](pictures/patt.png)
+{table(["He says", *MODELS], claims)}
+
+![His three scenarios, by the literal model and by ours](pictures/patt-literal.png)
+
+A link is a building that stands where a neighbour's rose asks for it. Changes are counted after
+frame {SETTLED_FROM}, and a difference under {NO_CHANGE:.0%} counts as none. His conclusion asks for a measure of
+formations. [Ours](rules.md#formations) gives, for the third scenario:
+
+{table(["Formations", *MODELS], forms)}
 
 | Cells | Count | Mean area | Four corners | Three | Five |
 |---|---|---|---|---|---|
@@ -67,16 +118,6 @@ His hillside and his weights are not published, so this is our synthetic hillsid
 
 A corner is a turn of over 30°. On slopes over 10% (the ground blurred by one cell), {aligned:.0%} of
 the inner edge length lies within 15° of a contour or a fall line.
-
-Patt reports, without figures, that graded roses turn on more cells and make more typological links
-than basic ones, and gives the third layer the job of settling the pattern. Means of {len(SEEDS)} seeds:
-
-| Scenario | Cells on | Links | Times a random layout | Persistence (frames) | Changes per frame, after frame 50 |
-|---|---|---|---|---|---|
-{table}
-
-A link is a building that stands where a neighbour's rose asks for it; each scenario is judged by its
-own roses. Our plans settle sooner than his, because only some cells may change in each frame.
 
 {_tessellations()}"""
 
@@ -97,15 +138,15 @@ def _tessellations() -> str:
         rows.append(f"| {kind} | {' | '.join(figures)} |")
     same, different = comparison.agreement("cells")
     chance = np.sum(np.nanmean(comparison.frequency, axis=(1, 2)) ** 2)
-    table = "\n".join(rows)
+    lines = "\n".join(rows)
     return f"""### How much the tessellation matters
 
 Patt asks this in his conclusion. Here are the same rules on four kinds of cells of one size, as means and
 standard deviations of {TESSELLATION_SEEDS} seeds:
 
-| Cells | Floor area ratio | Coverage (%) | Open space (%) | Links | Cut (m³) |
+| Cells | Floor area ratio | Coverage (%) | Open space (%) | Links | Courts |
 |---|---|---|---|---|---|
-{table}
+{lines}
 
 The kinds' floor area ratios span {np.ptp(ratios) / np.mean(ratios):.0%} of their mean. Two plans give a place the same use
 {same:.0%} of the time when only the seed differs, and {different:.0%} of the time when the kind of cells differs
@@ -113,9 +154,10 @@ too. Plans with those shares of uses, placed at random, would agree {chance:.0%}
 """
 
 
-def _draw(results: list, path: Path) -> None:
-    figure = Figure(figsize=(15, 4.4), dpi=100, layout="constrained")
-    for axes, title, result in zip(figure.subplots(1, 3), SCENARIOS.values(), results):
-        plot_plan(axes, result.plan)
-        axes.set_title(title)
+def _draw(plans: dict, models: list[str], path: Path) -> None:
+    figure = Figure(figsize=(15, 4.4 * len(models)), dpi=100, layout="constrained")
+    places = figure.subplots(len(models), 3, squeeze=False).flat
+    for axes, (model, title) in zip(places, product(models, SCENARIOS.values())):
+        plot_plan(axes, plans[model, title])
+        axes.set_title(f"{model}: {title}" if len(models) > 1 else title)
     save_picture(figure, path)

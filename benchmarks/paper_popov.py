@@ -16,6 +16,10 @@ from terracell.study.examples.village import USES
 from terracell.study.site.loading import LoadedSite
 
 CHANCES = (0.2, 0.3, 0.35, 0.4, 0.45)
+COLLAPSE_SEEDS, FLOCK_SEEDS = range(1, 41), range(1, 9)
+CHOKED = 0.25
+"""A village with less than this share of the cells has collapsed."""
+NO_FLOCKING = {"cohesion": 0.0, "alignment": 0.0, "separation": 0.0}
 
 
 def collapse(picture):
@@ -25,14 +29,14 @@ def collapse(picture):
     ground = LoadedSite(site, make_cells(site, "grid", 10))
     study = example("village", cells="grid")
     study.workbook = replace(study.workbook, rules=replace(study.workbook.rules, rows=()))
-    settings = {"agents": 0, "frames": 1000, "green_use": ""}
+    settings = {"agents": 0, "frames": 1000, "green_use": "", "lane_width": 0.0}
     uses = np.array(
         [
             [
                 started(study, seed, ground, chance_closed=p, **settings).solve().plan.use
                 for p in CHANCES
             ]
-            for seed in range(1, 41)
+            for seed in COLLAPSE_SEEDS
         ]
     )
     colours = [*(use.colour for use in USES), "#f7f5ee"]
@@ -54,40 +58,50 @@ def draw_example(study, pictures):
 
 def section(pictures):
     shares = collapse(pictures / "village-collapse.png")
-    choked = next((p for p, share in zip(CHANCES, shares) if share < 0.25), None)
-    agrees = shares[CHANCES.index(0.35)] > 0.75 and choked in (0.4, 0.45)
-    study, rows = example("village"), []
+    choked = next((p for p, share in zip(CHANCES, shares) if share < CHOKED), None)
+    study, effects = example("village"), {}
     draw_example(study, pictures)
     for name, on, settings in (
-        ("Grid, `recovery` 0, as in the paper", study, {"recovery": 0}),
-        ("Grid, the example", study, {}),
-        ("Topographic cells", example("village-topographic"), {}),
+        ("`recovery` 0, as in the paper", study, {"recovery": 0}),
+        ("The example", study, {}),
+        ("With no cohesion, alignment or separation", study, NO_FLOCKING),
+        ("On topographic cells", example("village-topographic"), {}),
     ):
-        cut, kept, gathering = flock_effect(on, **settings)
-        rows.append([name, f"{cut:.0%}", f"{kept:.0%}", f"{gathering:.1f} ×"])
-    effects = [
-        "20 seeds",
-        "Reduction on the most sensitive fifth",
-        "Kept on the rest",
-        "Agents there",
+        effects[name] = flock_effect(on, FLOCK_SEEDS, lane_width=0.0, **settings)
+    paper, ours, alone, _ = effects.values()
+    collapses = "**no**" if choked is None else "agrees" if choked == 0.4 else "in part"
+    claims = [
+        [
+            "Growth collapses from a chance of closing of 40%",
+            collapses + (f": ours collapses at {choked:.0%}" if choked else ""),
+        ],
+        [
+            "The flock keeps the village off sensitive ground",
+            f"{'agrees' if paper.cut > 0.5 else '**no**'}: {paper.cut:.0%} fewer houses there",
+        ],
+        [
+            "Flocking is what gathers the agents there",
+            f"{'agrees' if ours.cut - alone.cut > 0.05 else '**hardly**'}: the reduction is "
+            f"{alone.cut:.0%} without it, and {ours.cut:.0%} with it",
+        ],
     ]
+    rows = [
+        [n, f"{e.cut:.0%}", f"{e.kept:.0%}", f"{e.gathering:.1f} ×"] for n, e in effects.items()
+    ]
+    heads = ["Reduction on the most sensitive fifth", "Kept on the rest", "Agents there"]
+    developed = [f"Developed, median of {len(COLLAPSE_SEEDS)}", *(f"{s:.0%}" for s in shares)]
     return f"""## Popov: village syntax and the exploring flock
 
-Popov reports large shapeless villages with many squares at a low chance of closing, branches and
-islands at a higher one, and small ones walled in by houses from 40%. Our automaton, alone, from one
-seed amid 61 × 61 cells, **{"agrees" if agrees else "does not agree"}** on that collapse:
-
-{table(["Chance closed", *CHANCES], [["Developed, median of 40", *(f"{s:.0%}" for s in shares)]])}
+{table(["In the paper", "Ours"], claims)}
 
 ![Villages at five chances of closing](pictures/village-collapse.png)
 
-He gives no figures for the flock, only that it gathers on sensitive ground and keeps the village
-off it. These are for the example, on its synthetic site, against the same seeds with no agents.
-The last column is their density on that fifth divided by their density on the rest.
+The automaton alone, from one seed amid 61 × 61 cells. Under {CHOKED:.0%} counts as a collapse.
 
-{table(effects, rows)}
+{table(["Chance closed", *CHANCES], [developed])}
 
-![The example's plan](pictures/village-plan.png)
+He gives no figures for the flock. Ours are for [the example](village.md), against the same seeds
+with no agents. The last column is their density on that fifth divided by that on the rest.
 
-![Its flock and corridors](pictures/village-flock.png)
+{table([f"{len(FLOCK_SEEDS)} seeds", *heads], rows)}
 """

@@ -16,13 +16,15 @@ HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "papers.md"
 INTRODUCTION = """# Our figures beside the papers'
 
-Every figure and picture here comes from Terracell's own models. `python benchmarks/papers.py`
-remakes the page; add a name, such as `patt`, to remake one section.
+Every figure and picture here comes from Terracell's own models. We compare with the papers' text,
+for their pictures were not available. `python benchmarks/papers.py` remakes the page; add a name,
+such as `patt`, to remake one section.
 """
 
 
 def main(chosen: list[str]) -> None:
     names = sorted(file.stem.removeprefix("paper_") for file in HERE.glob("paper_*.py"))
+    names.sort(key=lambda name: name != "patt")  # the model that the product is built round
     if unknown := set(chosen) - set(names):
         sys.exit(f"No paper {', '.join(unknown)}. Choose from: {', '.join(names)}.")
     sys.path.append(str(HERE.parent / "tests"))  # the plain references live with the tests

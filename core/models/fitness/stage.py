@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...limits import MOST_FRAMES
+from ...measures.formations import formation_figures
 from ...scheme.footprints import has_room
 from ...scheme.rules import Rules
 from ...scheme.uses import OFF
@@ -185,6 +186,7 @@ class Fitness(Stage[FitnessSettings]):
             "links_in_a_shuffle": round(shuffled, 1),
             "mean_persistence_frames": round(float(self.age[on].mean()), 1) if on.any() else 0.0,
             "roses_mirrored": self.around.mirrored,
+            **formation_figures(self.plan),
         }
 
     def views(self) -> dict[str, np.ndarray]:
