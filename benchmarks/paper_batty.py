@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import log
 from pathlib import Path
 
+import numpy as np
 from automata import HOUSE, grid, run
 from pages import save_panels, table_rows
 from trials import example
@@ -32,9 +33,11 @@ VARIANTS = {
 }
 
 
-def by_density(cells: int, frame: int) -> float:
-    """His note 4, V(r) = r^(D − 2), at the one radius that growth has reached."""
-    return 2 + log(cells / (2 * frame + 1) ** 2) / log(2 * frame + 1)
+def by_density(use: np.ndarray, radius: int) -> float:
+    """His note 4, V(r) = r^(D − 2), at one radius round the seed of a square grid."""
+    side = round(len(use) ** 0.5)
+    within = np.hypot(*(np.indices((side, side)).reshape(2, -1) - side // 2)) <= radius
+    return 2 + log(np.mean(use[within] == HOUSE)) / log(radius)
 
 
 def _dated(result, size: int = 486):
@@ -45,10 +48,17 @@ def section(pictures: Path) -> str:
     rows, images = [], {}
     for figure, words, rule, by, dimension in CITIES:
         result = run(grid(81), {"rule": rule, "neighbourhood": by, "frames": 31})
-        counts = [int((use == HOUSE).sum()) for use in result.history]
+        frames = [use.copy() for use in result.history]
         found = result.stages[0].figures
-        ours = [*(by_density(counts[at], at) for at in FRAMES), found["box_dimension"]]
-        rows.append([figure, words, f"{counts[31]:,}", *(f"{d:.2f}" for d in (dimension, *ours))])
+        ours = [*(by_density(frames[at], at) for at in FRAMES), found["box_dimension"]]
+        rows.append(
+            [
+                figure,
+                words,
+                f"{(frames[31] == HOUSE).sum():,}",
+                *(f"{d:.2f}" for d in (dimension, *ours)),
+            ]
+        )
         images[f"{figure}: {words}"] = _dated(result)
     images |= {title: _dated(run(grid(81), *stages)) for title, stages in VARIANTS.items()}
     save_panels(images, 4, pictures / "batty-cities.png")
@@ -71,8 +81,8 @@ with the frame. We found frame {FRAMES[0]} by searching, so that column is a fit
 |---|---|---|---|---|---|---|
 {table_rows(rows)}
 
-Note 4 has V = r^(D − 2). We take r as the side of the square that growth has reached, and V as the
-share of that square that is developed.
+Note 4 has V = r^(D − 2). We take r as the frame, in cells, and V as the developed share of the circle
+of that radius round the seed.
 
 ![Growth round lakes and hills, and a Radburn layout](pictures/batty-sites.png)
 

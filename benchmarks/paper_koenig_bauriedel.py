@@ -18,7 +18,7 @@ from terracell.core.models.settlement.settings import SettlementSettings
 SEEDS = range(1, 4)
 HAMLET = 10
 """The fewest houses that count as a cluster: more than one group of cells can hold."""
-FIGURE_9_FRAME = 300
+FIGURE_9_FRAME, NEAR = 300, 0.03
 COLOURS = ("#a8321c", "#bdb9b0", "#f7f5ee")
 TAUS = (400, 200, 100, 50, 25)
 MESH_SIZES = range(2, 12)
@@ -147,9 +147,10 @@ def noise_readings(picture):
     contact_sheet(picture, rows, COLOURS, across, ["6C"])
 
 
-def dimension_gap(found, one, other):
+def dimension_gap(found, one, other, paper):
     first, second = (found[name]["early_dimension"].mean(axis=0) for name in (one, other))
-    return f"{np.abs(first - second).mean():.2f}"
+    gap = np.abs(first - second).mean()
+    return f"{'agrees' if abs(gap - paper) <= NEAR else '**no**'} ({gap:.2f})"
 
 
 def section(pictures):
@@ -172,7 +173,7 @@ def section(pictures):
     claims = ["Figure", "Empty land", "Reproduces", "Fewer clusters", "Dissimilarity rises"]
     gaps = [
         [name, f"{one} and {other}", f"{paper:.2f}"]
-        + [dimension_gap(found[label], one, other) for label in READINGS]
+        + [dimension_gap(found[label], one, other, paper) for label in READINGS]
         for name, one, other, paper in FIGURE_9
     ]
     peak = ["Row", "Its height in the paper", "Ours", "Its potential in the paper", "Ours"]
@@ -190,7 +191,8 @@ A run has 150 × 180 cells and 500 frames of five cells. A cluster has at least 
 counts if its rank correlation over five columns and {len(SEEDS)} seeds has p < 0.05. Where most houses are
 in the largest cluster, the picture is one town, and not several.
 
-Figure 9 gives the mean difference in box dimension between two series, at frame {FIGURE_9_FRAME}:
+Figure 9 gives the mean difference in box dimension between two series, at frame {FIGURE_9_FRAME}. Ours
+agrees if it is within {NEAR}:
 
 {table(["Figure", "Series", "The paper", *READINGS], gaps)}
 

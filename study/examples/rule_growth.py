@@ -35,7 +35,11 @@ IDEAL_CITY = Example(
     "Batty: a regular city grows from one seed. Try B1+/S0+, B12/S0+, or the neighbourhood 'edge'.",
     {**flat_grid(201, 201), "colour by": "frame developed"},
     [Use("building", "#c8734f")],
-    [ExampleStage("growth", "rules", {"rule": "B1/S0+", "frames": 63, **SCALED})],
+    [
+        ExampleStage(
+            "growth", "rules", {"rule": "B1/S0+", "frames": 63, **SCALED}, elsewhere={"frames": 15}
+        )
+    ],
 )
 
 _SPAN = (3000.0, 2200.0)
@@ -91,7 +95,7 @@ LAKES_AND_HILLS = Example(
             "growth",
             "rules",
             {"seeds": "towns", "frames": 38, **SCALED},
-            elsewhere={"seeds": "30% 35%; 72% 45%; 48% 75%", "seed size": 1},
+            elsewhere={"seeds": "30% 35%; 72% 45%; 48% 75%", "seed size": 1, "frames": 9},
         )
     ],
     [

@@ -16,6 +16,8 @@ _RING = 1.42
 """Candidates lie up to this many spacings from a node: the paper's second ring of cells."""
 _LONGEST_STREET = 5
 """To a new node, in spacings: room for a hairpin, but not for a way round a hill."""
+_LEAP, _LEAPS_TRIED = 3, 4
+"""Land this many spacings from every node is worth a long street; and how many places are tried."""
 _LINK_RADIUS = 1.6
 """The usual one, in spacings: just beyond the ring in which new nodes lie."""
 
@@ -92,7 +94,22 @@ class StreetNodes(StreetStage[StreetNodeSettings]):
                     node, _LINK_RADIUS * spacing if radius is None else radius, settings.mesh_size
                 )
                 return
-        self.ended = "there is no room for another node that a street can reach"
+        if not self.leap():
+            self.ended = "there is no room for another node that a street can reach"
+
+    def leap(self) -> bool:
+        """Where steep ground hems the nodes in, lay a long street to the nearest land beyond."""
+        far = self._squares > (_LEAP * self.settings.node_spacing) ** 2
+        far &= self.open & ~self.node_tried & ~self.plan.fixed
+        if not len(self.network) or not far.any():
+            return False
+        cells = np.flatnonzero(far & self.network.reachable())
+        cells = cells[np.argsort(self._squares[cells], kind="stable")]
+        for cell in cells[:: max(1, len(cells) // _LEAPS_TRIED)][:_LEAPS_TRIED].tolist():
+            self.node_tried[cell] = True
+            if self.network.connect(self.plan.cells.centres[cell]) is not None:
+                return True
+        return False
 
     def candidates(self) -> Mask:
         """The open cells just beyond those that the nodes close."""

@@ -160,3 +160,9 @@ def test_rules_that_grow_nothing_say_so():
 def test_an_unknown_condition_names_its_cell_and_the_nearest_word():
     with pytest.raises(InputError, match=r"Conditions!E4: 'slop' .* Did you mean 'slope'"):
         simulate(SitePush(Range("slop", 3), "house", 1, "Conditions!E4"))
+
+
+@pytest.mark.parametrize(("push", "frames"), [(0.6, None), (0.61, 40), (1.0, 9)])
+def test_a_steady_push_must_be_above_a_tenth_of_turn_on(push, frames):
+    history = simulate(everywhere("house", push), frames=100, variation=0).solve().history
+    assert next((frame for frame, use in enumerate(history) if use[0] != OFF), None) == frames

@@ -109,3 +109,11 @@ def test_lakes_and_hills_gives_towns_on_the_designers_own_ground(sites, tmp_path
     terrain, size = sites / "raster" / "volcano2.tif", {"cell size": 18}
     path = new_study("lakes-and-hills", tmp_path, terrain=terrain, cells="hex", settings=size)
     assert Study(path).run().plan.built.mean() > 0.15
+
+
+@pytest.mark.slow
+def test_a_road_network_that_starts_on_a_summit_finds_its_way_down(sites, tmp_path):
+    terrain, size = sites / "raster" / "volcano2.tif", {"cell size": 18}
+    path = new_study("road-network", tmp_path, terrain=terrain, cells="hex", settings=size)
+    plan = Study(path).run().plan
+    assert np.median(plan.condition("distance to street")) < 40
