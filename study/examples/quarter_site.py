@@ -24,7 +24,7 @@ from .site_files import write_drawing, write_grid
 _WIDTH, _DEPTH, _SPACING = 520.0, 440.0, 4.0
 _AVENUE_WIDTH, _STREET_WIDTH = 15.0, 10.0
 _AVENUE = [(0, 110), (520, 110)]
-_STREETS = {
+_STREETS: dict[str, list[tuple[float, float]]] = {
     "west": [(120, 0), (120, 110), (120, 440)],
     "north": [(0, 313), (120, 322), (520, 352)],
     "east": [(442, 0), (442, 110), (422, 440)],
