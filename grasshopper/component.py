@@ -42,10 +42,16 @@ class Port:
     many: bool = False
     needed: bool = False
     setting: Setting | None = None
+    matched: bool = False
+    """Whether its list is matched item by item with the others of its branch, as by Grasshopper.
+
+    Items that follow each other with the same values are solved together, so that a curve within
+    another is still a hole, and a thousand points cost one solution.
+    """
 
     @property
     def takes_list(self) -> bool:
-        return self.many or self.kind == "geometry"
+        return self.many or self.matched or self.kind == "geometry"
 
     @classmethod
     def of(cls, item: Setting, *, blank: bool = False) -> Port:
@@ -92,6 +98,12 @@ class Component:
     solve: Callable[..., Mapping[str, Any]] | None = None
     script: str = ""
     """In place of ``solve``, for the one component that must work without the package."""
+    exact_when: str = ""
+    """The toggle under which a fault, here or further up, gives no output."""
+
+
+def matched(*ports: Port) -> list[Port]:
+    return [replace(port, matched=True) for port in ports]
 
 
 def components() -> dict[str, Component]:

@@ -16,6 +16,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -32,10 +33,14 @@ SYSTEMS = {"Windows": "windows", "Darwin": "macos"}
 _GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"
 _RUNTIME = re.compile(r"py3(\d+)-rh(\d+)")
 _WITHOUT = {
-    "rhino3dm": "3dm files cannot be read or exported; Bake still works",
+    "rhino3dm": "Study cannot read 3dm files; Export and Bake still work",
     "gis": "GeoTIFF, GIS, KML, OpenStreetMap and LAS files cannot be read",
 }
 """Libraries that some machines have no wheels for, and what is lost without them."""
+_CONTENTS = "contents.json"
+"""Lists what was downloaded, so that a library which has lost a file is fetched again."""
+_RENAME_WAITS = (0.1, 0.2, 0.5, 1, 2, 3, 4, 4)
+"""In seconds. A virus scanner holds a new folder for a while."""
 _WRITE_COMPONENTS = (
     "import sys; sys.path.insert(0, sys.argv[1]); "
     "from terracell.grasshopper.files.build import write_components; write_components(sys.argv[2])"
@@ -123,8 +128,7 @@ def package_files() -> dict[str, bytes]:
 def install_steps(rhino: Rhino, write: Callable[[Path], None] | None = None) -> Iterator[Step]:
     """``write`` puts the user objects in a folder; by default Rhino's Python does."""
     groups = requirements()
-    stamp = rhino.libraries / REQUIREMENTS
-    if not stamp.is_file() or stamp.read_text("utf-8") != json.dumps(groups):
+    if not _is_whole(rhino.libraries, groups):
         names = ", ".join(line for group in groups.values() for line in group)
         text = f"Download into {rhino.libraries}, with {rhino.python} -m pip: {names}"
         yield Step(text, partial(_download, rhino, groups))
@@ -135,8 +139,18 @@ def install_steps(rhino: Rhino, write: Callable[[Path], None] | None = None) -> 
         )
 
 
+def _is_whole(folder: Path, groups: dict[str, list[str]]) -> bool:
+    """Whether a folder holds these libraries, with all their files."""
+    try:
+        same = (folder / REQUIREMENTS).read_text("utf-8") == json.dumps(groups)
+        names = json.loads((folder / _CONTENTS).read_text("utf-8"))
+    except (OSError, ValueError):
+        return False
+    return same and all((folder / name).exists() for name in names)
+
+
 def uninstall_steps(rhino: Rhino) -> Iterator[Step]:
-    if rhino.libraries.is_dir():
+    if rhino.libraries.is_dir() or rhino.libraries.with_suffix(".new").is_dir():
         yield Step(f"Remove {rhino.libraries}", partial(_remove_libraries, rhino))
     if _ours(rhino):
         yield Step(f"Remove the components from {rhino.components}", partial(_remove_ours, rhino))
@@ -147,8 +161,9 @@ def perform(step: Step) -> str | None:
         return step.do()
     except OSError as error:
         raise InstallError(
-            f"{error.filename or step.text}: {error.strerror or error}. Rhino locks the libraries "
-            "that it has loaded: restart it, and try again before you open any other definition."
+            f"{error.filename or step.text}: {error.strerror or error}. Another program may hold "
+            "it, such as a virus scanner. What was downloaded is kept, so try again. If Rhino has "
+            "loaded the libraries, restart it first, and open no other definition."
         ) from error
 
 
@@ -196,6 +211,15 @@ def _run(rhino: Rhino, *words: object) -> str:
 def _download(rhino: Rhino, groups: dict[str, list[str]]) -> str:
     """Into a new folder, so that a failure leaves the last installation working."""
     check_python(rhino)
+    new = rhino.libraries.with_suffix(".new")
+    warning = "" if _is_whole(new, groups) else _fetch(rhino, groups)
+    if (rhino.libraries / "terracell").is_dir():  # This very file may lie there.
+        shutil.copytree(rhino.libraries / "terracell", new / "terracell", dirs_exist_ok=True)
+    _replace(rhino.libraries, new)  # If it fails, the download stays for the next try.
+    return warning
+
+
+def _fetch(rhino: Rhino, groups: dict[str, list[str]]) -> str:
     new, warnings = _fresh(rhino.libraries), []
     # An architect's machine has no compiler, so only wheels will do.
     pip = (
@@ -216,11 +240,14 @@ def _download(rhino: Rhino, groups: dict[str, list[str]]) -> str:
                 )
             if failure:
                 warnings.append(f"{', '.join(group)} could not be installed, so {_WITHOUT[name]}.")
-        if not warnings:  # or else the next installation tries again
-            (new / REQUIREMENTS).write_text(json.dumps(groups), "utf-8")
-        _replace(rhino.libraries, new)
-    finally:
+    except BaseException:
         shutil.rmtree(new, ignore_errors=True)
+        raise
+    if not warnings:  # or else the next installation tries again
+        found = (path.relative_to(new) for path in new.rglob("*"))
+        names = [path.as_posix() for path in found if "__pycache__" not in path.parts]
+        (new / _CONTENTS).write_text(json.dumps(names), "utf-8")
+        (new / REQUIREMENTS).write_text(json.dumps(groups), "utf-8")
     return " ".join(warnings)
 
 
@@ -256,15 +283,24 @@ def _replace(folder: Path, new: Path | None) -> None:
     old = folder.with_suffix(".old")
     shutil.rmtree(old, ignore_errors=True)
     if folder.exists():
-        folder.rename(old)
+        _rename(folder, old)
     try:
         if new is not None:
-            new.rename(folder)
+            _rename(new, folder)
     except OSError:
         if old.exists():
-            old.rename(folder)
+            _rename(old, folder)
         raise
     shutil.rmtree(old, ignore_errors=True)
+
+
+def _rename(folder: Path, to: Path) -> None:
+    for seconds in _RENAME_WAITS:
+        with suppress(PermissionError):
+            folder.rename(to)
+            return
+        time.sleep(seconds)
+    folder.rename(to)
 
 
 def _ours(rhino: Rhino) -> list[Path]:
@@ -280,5 +316,6 @@ def _remove_ours(rhino: Rhino) -> None:
 
 def _remove_libraries(rhino: Rhino) -> None:
     _replace(rhino.libraries, None)
+    shutil.rmtree(rhino.libraries.with_suffix(".new"), ignore_errors=True)
     with suppress(OSError):
         rhino.libraries.parent.rmdir()

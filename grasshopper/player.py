@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..core.settings.words import choose, match
 from ..core.site.site import Feature, Site
 from ..core.site.tessellation import Tessellation
 from ..study.saving.saved import read_saved
+from ..study.site.settings import SiteSettings
 from .staging import stage_specs
 from .wires import Book, Cells, Pin, RunState, StageEdit
 
@@ -35,6 +36,18 @@ class Setup:
     def run_seed(self) -> int | None:
         return self.book.workbook.site.seed if self.seed is None and self.book else self.seed
 
+    @property
+    def site(self) -> Site:
+        """With its day for the sun: the inputs' of Cells, or else the workbook's."""
+        assert self.cells is not None
+        site, given = self.cells.site, self.cells.sun_date
+        if given is None:
+            return site
+        book = self.book.workbook.site if self.book else SiteSettings()
+        date = (given[0] or book.sun_month, given[1] or book.sun_day)
+        replace(book, sun_month=date[0], sun_day=date[1])  # refuses a day that the month lacks
+        return site if date == site.sun_date else replace(site, sun_date=date)
+
 
 class Player:
     """Starts a simulation, and applies each change of the inputs to it once."""
@@ -50,12 +63,14 @@ class Player:
         self.absent: list[str] = []
         """Features that the workbook lists and the cells lack."""
         self._tried: Setup | None = None
+        self._edited = False
+        """Whether the run has taken a change on its way, so that its past shows in its plan."""
         self._details = ("Terracell study", ExportSettings(), Path.home())
         self._frame: RunState | None = None
 
     def take(self, setup: Setup, *, afresh: bool = False) -> None:
         """Follow new inputs. Faulty ones leave the run as it was, and their ``error``."""
-        if setup == self._tried:
+        if setup == self._tried and not (afresh and (self._edited or self.error)):
             return
         self._tried, old = setup, self.setup
         restart = afresh or setup.run_seed != old.run_seed or setup.saved != old.saved
@@ -65,6 +80,7 @@ class Player:
             else:
                 self._edit(self.simulation, setup, old)
             self.setup, self.error = setup, None
+            self._edited = not restart and old != Setup()
         except InputError as error:
             self.error = error
         self.halt = self._frame = None
@@ -106,7 +122,7 @@ class Player:
         assert setup.book is not None
         book, cells = setup.book.workbook, self._completed(setup.cells.cells, setup.book)
         specs = stage_specs(setup.stages, book.stages, book.rules)
-        simulation = Simulation(setup.cells.site, cells, book.rules, specs, setup.run_seed or 0)
+        simulation = Simulation(setup.site, cells, book.rules, specs, setup.run_seed or 0)
         if setup.pins:
             simulation.set_pins(_pinned_cells(setup.pins, cells, book.rules.uses.names))
             simulation.reset()
@@ -120,9 +136,11 @@ class Player:
         site, cells = start.site, start.cells
         if setup.cells is not None:
             wired = self._completed(setup.cells.cells, setup.book)
-            same_site = setup.cells is old.cells or _same_site(setup.cells.site, site)
-            if not (same_site and _same_cells(wired, cells)):
-                site, cells = setup.cells.site, wired
+            same_site = setup.cells is old.cells or _same_site(setup.site, site)
+            if not (
+                same_site and setup.site.sun_date == site.sun_date and _same_cells(wired, cells)
+            ):
+                site, cells = setup.site, wired
         pins = _pinned_cells(setup.pins, cells, rules.uses.names)
         simulation.update(rules=rules, stages=specs, site=site, cells=cells)
         if setup.pins or old.pins:

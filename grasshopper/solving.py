@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import Audit, InputError, TerracellError
-from ..core.settings.values import is_blank
+from ..core.settings.values import is_blank, to_switch
 from ..core.version import VERSION
 from .component import CARRIED, Component, Port, components
 from .libraries import failure
@@ -30,12 +31,24 @@ def solve_on(canvas: Canvas, key: str, given: Mapping[str, Any]) -> dict[str, An
     if component is None or component.solve is None:
         canvas.error(f"There is no component '{key}'. {_UPDATE}")
         return {}
+    stale = [name for name, own in given.items() if any(map(_is_stale, _items(own)))]
+    if exact := _is_on(given.get(component.exact_when)):
+        canvas.outputs = {}
     try:
-        found = component.solve(canvas, **_inputs(canvas, component, given))
-        canvas.outputs = {
-            port.name: _output(canvas, port, found.get(port.name)) for port in component.outputs
-        }
-        return canvas.outputs
+        if exact and stale:
+            raise _Upstream(_waiting_for(stale[0]))
+        _check_inputs(canvas, component, given)
+        found = [
+            component.solve(canvas, **_inputs(canvas, component, group))
+            for group in _matches(component, given)
+        ]
+        doubtful = bool(stale) or any(level == "error" for level, _ in canvas.messages)
+        if not (exact and doubtful):
+            canvas.outputs = {
+                port.name: _output(canvas, port, [one.get(port.name) for one in found], doubtful)
+                for port in component.outputs
+            }
+            return canvas.outputs
     except Waiting as waiting:
         canvas.warn(str(waiting))
         canvas.outputs = {}
@@ -51,7 +64,7 @@ def solve_on(canvas: Canvas, key: str, given: Mapping[str, Any]) -> dict[str, An
             f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
         )
     return {
-        port.name: canvas.outputs.get(port.name) or Parcel(port.kind)
+        port.name: _last_good(port, canvas.outputs.get(port.name))
         for port in component.outputs
         if port.kind in CARRIED
     }
@@ -61,7 +74,22 @@ class _Upstream(Waiting):
     """A component further up has a fault, so the ones further down must wait too."""
 
 
-def _inputs(canvas: Canvas, component: Component, given: Mapping[str, Any]) -> dict[str, Any]:
+def _waiting_for(name: str) -> str:
+    return f"Waiting for '{name}': mend the red component before this one."
+
+
+def _is_stale(item: Any) -> bool:
+    return isinstance(item, Parcel) and item.stale
+
+
+def _is_on(given: Any) -> bool:
+    try:
+        return any(map(to_switch, _items(given)))
+    except InputError:  # Reading the input reports it.
+        return True
+
+
+def _check_inputs(canvas: Canvas, component: Component, given: Mapping[str, Any]) -> None:
     ports = {port.name: port for port in component.inputs}
     for name in given:
         if name not in ports and _items(given[name]):
@@ -69,10 +97,26 @@ def _inputs(canvas: Canvas, component: Component, given: Mapping[str, Any]) -> d
     missing = [port for port in ports.values() if port.needed and not _items(given.get(port.name))]
     if missing:
         raise Waiting(" ".join(map(_asked_for, missing)))
+
+
+def _matches(component: Component, given: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """The inputs for each run of items with the same values. A short list repeats its last."""
+    ports = [port for port in component.inputs if port.matched]
+    if not ports:
+        yield given
+        return
+    lists = [_listed(given.get(port.name)) or [None] for port in ports]
+    rows = [[own[min(n, len(own) - 1)] for own in lists] for n in range(max(map(len, lists)))]
+    names = [port.name for port in ports]
+    for same, group in groupby((row for row in rows if not is_blank(row[0])), lambda r: r[1:]):
+        yield {**given, **dict(zip(names, [[row[0] for row in group], *same]))}
+
+
+def _inputs(canvas: Canvas, component: Component, given: Mapping[str, Any]) -> dict[str, Any]:
     audit, read = Audit(), {}
-    for name, port in ports.items():
-        with audit.at(f"Input '{name}'"):
-            read[name] = _input(canvas, port, _items(given.get(name)))
+    for port in component.inputs:
+        with audit.at(f"Input '{port.name}'"):
+            read[port.name] = _input(canvas, port, _items(given.get(port.name)))
     audit.raise_faults()
     return read
 
@@ -84,11 +128,16 @@ def _asked_for(port: Port) -> str:
 
 
 def _items(given: Any) -> list[Any]:
-    """What is on an input, without its nulls. A list may be Python's or .NET's."""
+    """What is on an input, without its nulls."""
+    return [item for item in _listed(given) if not is_blank(item)]
+
+
+def _listed(given: Any) -> list[Any]:
+    """A list may be Python's or .NET's."""
     if hasattr(given, "AllData"):  # a tree, if the designer has chosen Tree Access
         given = list(given.AllData())
     listed = isinstance(given, (list, tuple)) or type(given).__name__.startswith("List")
-    return [item for item in (given if listed else [given]) if not is_blank(item)]
+    return list(given) if listed else [given]
 
 
 def _input(canvas: Canvas, port: Port, items: list[Any]) -> Any:
@@ -110,11 +159,22 @@ def _unpacked(port: Port, item: Any) -> Any:
         what = item.kind if isinstance(item, Parcel) else f"'{str(item)[:40]}'"
         raise InputError("", f"It was given {what}.", f"Connect it to {CARRIED[port.kind]}.")
     if item.value is None:
-        raise _Upstream(f"Waiting for '{port.name}': mend the red component before this one.")
+        raise _Upstream(_waiting_for(port.name))
     return item.value
 
 
-def _output(canvas: Canvas, port: Port, found: Any) -> Any:
-    if found is None:
+def _output(canvas: Canvas, port: Port, found: list[Any], stale: bool) -> Any:
+    """``found`` has a value for each match of the inputs."""
+    own = found[0] if len(found) == 1 else found
+    if own is None:
         return None
-    return Parcel(port.kind, found) if port.kind in CARRIED else canvas.native(port.name, found)
+    if port.kind not in CARRIED:
+        return canvas.native(port.name, own)
+    parcels = [Parcel(port.kind, one, stale) for one in found]
+    return parcels[0] if len(parcels) == 1 else parcels
+
+
+def _last_good(port: Port, last: Parcel | list[Parcel] | None) -> Parcel | list[Parcel]:
+    if isinstance(last, list):
+        return [Parcel(port.kind, one.value, stale=True) for one in last]
+    return Parcel(port.kind, last and last.value, stale=True)

@@ -88,10 +88,11 @@ class Parcel:
     """Wraps a Terracell value on a wire. It has no items, so Grasshopper does not unpack it.
 
     One without a value comes from a component that has a fault, and makes the next one wait.
+    A ``stale`` one holds the last good value from before a fault, or was made from such a one.
     """
 
-    def __init__(self, kind: str, value: Any = None) -> None:
-        self.kind, self.value = kind, value
+    def __init__(self, kind: str, value: Any = None, stale: bool = False) -> None:
+        self.kind, self.value, self.stale = kind, value, stale
 
     def __repr__(self) -> str:
         return f"No {self.kind} yet" if self.value is None else str(self.value)

@@ -23,6 +23,8 @@ class Cells:
 
     site: Site
     cells: Tessellation
+    sun_date: tuple[int | None, int | None] | None = None
+    """The month and day that the canvas gives, each None for the workbook's. Or the site's."""
 
     def __str__(self) -> str:
         return str(self.cells)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from Rhino import Geometry as rg
 from Rhino import RhinoDoc
@@ -31,15 +31,10 @@ def bake(
     earlier, added = baked(document, name), []
     record = document.BeginUndoRecord("Bake Terracell")
     try:
-        indices = _layer_indices(document, layers, name)
-        for layer in layers:
-            texts = records({} if isinstance(layer.content, Mesh) else layer.content.columns)
-            for shape, values in zip(_shapes(layer.content, unit, meshes), texts):
-                attributes, own = ObjectAttributes(), Guid.NewGuid()
-                attributes.LayerIndex, attributes.ObjectId = indices[(name, *layer.path)], own
-                for key, value in {**values, MARK: _mark(name, own)}.items():
-                    attributes.SetUserString(key, str(value))
-                added.append(document.Objects.Add(shape, attributes))
+        for shape, attributes in objects(document, layers, (name,), unit, meshes):
+            attributes.ObjectId = own = Guid.NewGuid()
+            attributes.SetUserString(MARK, _mark(name, own))
+            added.append(document.Objects.Add(shape, attributes))
         refused = sum(one == Guid.Empty for one in added)
         if refused:
             raise OutputError(
@@ -56,6 +51,21 @@ def bake(
             document.EndUndoRecord(record)
         document.Views.Redraw()
     return added
+
+
+def objects(
+    document: RhinoDoc, layers: Sequence[Layer], top: tuple[str, ...], unit: float, meshes: bool
+) -> Iterator[tuple[rg.GeometryBase, ObjectAttributes]]:
+    """Each object with its layer and user text. The layers are added to the document."""
+    indices = _layer_indices(document, layers, top)
+    for layer in layers:
+        texts = records({} if isinstance(layer.content, Mesh) else layer.content.columns)
+        for shape, values in zip(_shapes(layer.content, unit, meshes), texts):
+            attributes = ObjectAttributes()
+            attributes.LayerIndex = indices[(*top, *layer.path)]
+            for key, value in values.items():
+                attributes.SetUserString(key, str(value))
+            yield shape, attributes
 
 
 def baked(document: RhinoDoc, name: str) -> list[RhinoObject]:
@@ -75,10 +85,11 @@ def _mark(name: str, own: Guid) -> str:
 
 
 def _layer_indices(
-    document: RhinoDoc, layers: Sequence[Layer], name: str
+    document: RhinoDoc, layers: Sequence[Layer], top: tuple[str, ...]
 ) -> dict[tuple[str, ...], int]:
     """A layer that is already there keeps the look that the designer gave it."""
-    colours = {(name, *layer.path): layer.colour for layer in layers}
+    colours = {(*top, *layer.path): layer.colour for layer in layers}
+    hidden = {(*top, *layer.path) for layer in layers if not layer.shown and not top}
     names, indices = rhino_names(colours), {}
     for path, own in names.items():
         full = "::".join(names[path[: depth + 1]] for depth in range(len(path)))
@@ -86,6 +97,7 @@ def _layer_indices(
         if indices[path] < 0:
             layer = RhinoLayer()
             layer.Name, layer.Color = own, writing.colour(colours.get(path, _GREY))
+            layer.IsVisible = path not in hidden
             if len(path) > 1:
                 layer.ParentLayerId = document.Layers.FindIndex(indices[path[:-1]]).Id
             indices[path] = document.Layers.Add(layer)

@@ -14,15 +14,16 @@ from Grasshopper.Kernel import (
     GH_DocumentContext,
     GH_RuntimeMessageLevel,
 )
-from Rhino import RhinoDoc, RhinoMath, UnitSystem
+from Rhino import RhinoApp, RhinoDoc, RhinoMath, UnitSystem
 from System.Drawing import Color
 
 from ...cad_export.geometry import Layer
+from ...cad_export.scene import Scene
 from ...core.errors import InputError, TerracellError
 from ...core.site.site import Coordinates
 from ...readers.units import unit_of
 from ..values import Coloured, Drawn
-from . import baking, reading, writing
+from . import baking, reading, saving, writing
 
 with suppress(ImportError):
     from Eto.Forms import UITimer
@@ -33,6 +34,9 @@ _PAUSE_MILLISECONDS = 15
 """The time between frames, in which Rhino redraws and responds to the mouse."""
 _WATCH_SECONDS = 0.3
 """The time between two checks of the files."""
+
+LEAST_RHINO = (8, 17)
+"""Older ones may not read our files (before 8.10), or the nulls in a list input."""
 
 _CANVASES: dict[tuple[int, str, int], Canvas] = {}
 _TIMERS: list[UITimer] = []
@@ -65,6 +69,8 @@ class Canvas:
         canvas = _CANVASES[key]
         canvas._component, canvas._due, canvas.messages = component, None, []
         component.Message = ""
+        if old := too_old_rhino():
+            canvas.warn(old)
         return canvas
 
     def others(self) -> list[Canvas]:
@@ -114,7 +120,9 @@ class Canvas:
     @property
     def unit(self) -> float:
         """The metres in one unit of the Rhino document."""
-        system = _document().ModelUnitSystem
+        if RhinoDoc.ActiveDoc is None:  # as under Hops and Compute
+            return 1.0
+        system = RhinoDoc.ActiveDoc.ModelUnitSystem
         if system == UnitSystem.CustomUnits:
             raise InputError("", "The Rhino document has custom units.", "Set others with Units.")
         return RhinoMath.UnitScale(system, UnitSystem.Meters)
@@ -122,7 +130,8 @@ class Canvas:
     @property
     def tolerance(self) -> float:
         """In metres."""
-        return _document().ModelAbsoluteTolerance * self.unit
+        document = RhinoDoc.ActiveDoc
+        return 0.0 if document is None else document.ModelAbsoluteTolerance * self.unit
 
     @property
     def coordinates(self) -> Coordinates:
@@ -155,6 +164,10 @@ class Canvas:
 
     def bake(self, layers: Sequence[Layer], name: str, meshes: bool) -> list[Any]:
         return baking.bake(_document(), layers, name, self.unit, meshes)
+
+    @staticmethod
+    def write_3dm(scene: Scene, path: Path, meshes: bool) -> None:
+        saving.write_3dm(scene, path, meshes)
 
     @staticmethod
     def escaped() -> bool:
@@ -190,10 +203,17 @@ class Canvas:
         return True
 
 
+def too_old_rhino() -> str:
+    """A message for the designer, or else empty text."""
+    own = (RhinoApp.Version.Major, RhinoApp.Version.Minor)
+    text = "Terracell needs Rhino {}.{} or later, and this is {}.{}. Use Help > Check for Updates."
+    return text.format(*LEAST_RHINO, *own) if own < LEAST_RHINO else ""
+
+
 def _document() -> RhinoDoc:
     document = RhinoDoc.ActiveDoc
     if document is None:
-        raise InputError("", "No Rhino document is open.", "Open one: its units are needed.")
+        raise InputError("", "No Rhino document is open.", "Open one to bake into.")
     return document
 
 

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import shapely
+from Grasshopper.Rhinoceros.Model import ModelObject
 from Rhino import Geometry as rg
 from Rhino import RhinoApp, RhinoDoc
+from Rhino.DocObjects import ObjectAttributes
 
 from ...cad_export.geometry import Layer, Mesh, Polylines, Solids
+from ...cad_export.scene import Scene
+from ...core.scheme.plan import Plan
+from ...core.scheme.uses import Uses
+from ...core.site.site import Site
+from ...core.site.terrain import Terrain
+from ...core.site.tessellation import Grid
 from ..values import Coloured
-from . import baking, reading, writing
+from . import baking, reading, saving, writing
 from .bulk import colours_move_in_bulk
+from .canvas import LEAST_RHINO, too_old_rhino
 
 _FAR = np.array([512_345.678, 5_917_003.789, 12.5])
 """A point in map coordinates, which single precision would round by up to half a metre."""
@@ -61,7 +72,28 @@ def _bake() -> bool:
         document.Dispose()
 
 
+def _model_object() -> bool:
+    document = RhinoDoc.CreateHeadless(None)  # type: ignore[arg-type]
+    try:
+        (square,) = writing.curves(Polylines(_SQUARE, np.array([5])), 1.0)
+        given = ModelObject(document, ObjectAttributes(), square)
+        return np.array_equal(reading.drawn([given], 1.0, 0.001).lines[0], _SQUARE)
+    finally:
+        document.Dispose()
+
+
+def _saved() -> bool:
+    area = shapely.box(0, 0, 20, 20)
+    plan = Plan(Site(Terrain.flat(area), area), Grid((2, 2), (10, 10)), Uses([]))
+    with tempfile.TemporaryDirectory() as folder:
+        saving.write_3dm(Scene.of(plan, plan.massing), path := Path(folder, "test.3dm"), False)
+        return path.read_bytes().startswith(b"3D Geometry File Format")
+
+
 CHECKS: dict[str, Callable[[], bool]] = {
+    "Rhino is {}.{} or later".format(*LEAST_RHINO): lambda: not too_old_rhino(),
+    "A Model Object is read": _model_object,
+    "Rhino itself writes a 3dm file": _saved,
     "A coloured mesh far from the origin comes back exactly": _mesh,
     "Polylines, circles and points are read": _curves,
     "A building with a court is a closed solid, in its place": _solid,

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from Grasshopper.Kernel import GH_Convert
+from Grasshopper.Kernel.Types import IGH_GeometricGoo
+from Grasshopper.Rhinoceros.Model import ModelObject
 from Rhino import Geometry as rg
 from Rhino import RhinoDoc
 from System import Array, Guid
@@ -50,7 +52,8 @@ def _geometry(item: Any) -> rg.GeometryBase:
     if isinstance(item, rg.GeometryBase):
         return item
     if isinstance(item, Guid):  # from Bake, a Guid parameter or the hint "ghdoc Object"
-        known = RhinoDoc.ActiveDoc.Objects.FindId(item)
+        document = RhinoDoc.ActiveDoc
+        known = None if document is None else document.Objects.FindId(item)
         if known is None:
             raise _refused("An id is not that of an object in the Rhino document.")
         return known.Geometry
@@ -59,6 +62,11 @@ def _geometry(item: Any) -> rg.GeometryBase:
         if curve is None:
             raise InputError("", "A curve has no length.", "Remove it.")
         return curve
+    if isinstance(item, ModelObject):
+        held = cast(Any, item).CastTo[IGH_GeometricGoo]()[1]  # The stubs lack its generics.
+        if held is None:
+            raise _refused("A Model Object has no geometry that can be read.")
+        item = held
     found = None if isinstance(item, (str, int, float)) else GH_Convert.ToGeometryBase(item)
     if found is None:
         raise _refused(f"'{str(item)[:40]}' is not geometry.")

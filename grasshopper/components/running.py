@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.brief.lines import amount
 from ...core.errors import placed
 from ...study.saving.saved import SavedRun, write_saved
-from ..component import RUN, Component, Port, value
+from ..component import RUN, Component, Port, matched, value
 from ..drawn_shapes import shape_of
 from ..player import Player, Setup
 from ..solving import Waiting
@@ -56,17 +56,18 @@ def run(
         canvas.again()
     if solve and not (reset or simulation.done or player.halt):
         canvas.warn("Stopped by Esc. Recompute to go on.")
-    _report(canvas, player)
+        return {}
+    _report(canvas, player, solve)
     doing = "finished" if simulation.done else simulation.turns[-1].spec.name
     canvas.label(f"frame {simulation.frame:,}, {doing}")
     return {"run": player.frame(playing), "frame": simulation.frame, "done": simulation.done}
 
 
-def _report(canvas: Canvas, player: Player) -> None:
+def _report(canvas: Canvas, player: Player, solve: bool) -> None:
     assert player.simulation is not None
     for error in filter(None, (player.error, player.halt)):
         canvas.fault(error)
-    if player.error:
+    if player.error and not solve:
         canvas.warn("The run goes on with the last inputs that worked.")
     for name in player.absent:
         canvas.warn(f"No Feature is named '{name}', so the rules about it do not apply.")
@@ -129,7 +130,7 @@ COMPONENTS = (
                 "solve",
                 False,
                 "A toggle: runs to the end at once, and from the start after each change, so the "
-                "plan depends only on the inputs. Esc stops it.",
+                "plan depends only on the inputs. A fault gives no output. Esc stops it.",
             ),
             value("speed", 1, "Frames for each redraw.", low=1, high=100_000),
             value(
@@ -154,13 +155,14 @@ COMPONENTS = (
             Port("done", "True once every stage has finished."),
         ],
         run,
+        exact_when="solve",
     ),
     Component(
         "pin",
         "Pin",
         RUN,
         "Holds cells to a use while the plan grows round them.",
-        [
+        matched(
             Port(
                 "geometry",
                 "Points in the cells, curves across them, or closed curves round them.",
@@ -168,7 +170,7 @@ COMPONENTS = (
                 needed=True,
             ),
             value("use", "", "The use to hold them to. Empty holds them off."),
-        ],
+        ),
         [Port("pin", "The pin, for Run.", "pin")],
         pin,
     ),

@@ -17,17 +17,21 @@ _LIBRARIES = ("numpy", "scipy", "shapely", "matplotlib", "ezdxf", "openpyxl", "r
 _INSTALL = """\
 import importlib.util
 import os
+import sys
 from pathlib import Path
 
 from scriptcontext import sticky
 
 # The installer is beside this definition, in a download or a build, or else in a Yak package.
+# Failing those, the installed copy repairs or removes itself.
 saved = ghenv.Component.OnPingDocument().FilePath
 inside = "python/terracell/grasshopper/installer.py"
 places = [Path(saved).parent.parent / name for name in ("installer.py", inside) if saved]
 data = Path(os.environ.get("APPDATA") or Path.home() / "Library/Application Support")
 packages = data.glob("McNeel/Rhinoceros/packages/*/terracell/*/" + inside)
 places += sorted(packages, key=os.path.getmtime, reverse=True)
+own = "py%d%d/terracell/grasshopper/installer.py" % sys.version_info[:2]
+places.append(Path.home() / ".terracell" / own)
 found = [place for place in places if place.is_file()]
 if not found:
     report = "Unzip the whole Terracell folder, and open install.ghx where it lies in it."

@@ -14,7 +14,6 @@ from ...core.errors import InputError, placed
 from ...core.scheme.plan import Plan
 from ...core.scheme.uses import Uses
 from ...core.settings.declaration import declared
-from ...core.settings.words import match
 from ...core.site.existing import CLEARANCE, USUAL_HEIGHT
 from ...core.site.site import DEFAULT_LATITUDE, Feature, Site
 from ...core.site.terrain import Terrain
@@ -28,9 +27,10 @@ from ...readers.town.roads import find_roads
 from ...report.graphics.colouring import Colouring
 from ...study.examples.hillside_site import hillside_layers, hillside_terrain
 from ...study.site.settings import FeatureRow, SiteSettings
-from ..component import SITE, Component, Port, value
+from ..component import SITE, Component, Port, matched, value
 from ..display import Carpet
 from ..drawn_shapes import area_of, cell_outlines, layer_of, shape_of, terrain_of
+from ..features import by_name
 from ..solving import Waiting
 from ..values import Drawn
 from ..wires import Cells
@@ -123,6 +123,8 @@ def _cells(
     north: float,
     latitude: float,
     seed: int,
+    sun_month: int | None,
+    sun_day: int | None,
 ) -> Cells:
     gap, warnings = max(canvas.tolerance, GAP), []
     area: Any
@@ -149,12 +151,12 @@ def _cells(
         problem = f"The site is only {area.area:.2g} m² in {canvas.coordinates.unit}."
         raise InputError("", problem, "Check the units of the Rhino document.")
     site = Site(
-        terrain, area, _distinct(features), north, latitude, canvas.coordinates, tuple(warnings)
+        terrain, area, by_name(features), north, latitude, canvas.coordinates, tuple(warnings)
     )
     site = in_town(site)
     if made is not None:
-        return Cells(site, analyse(site, made))
-    return Cells(site, make_cells(site, kind, cell_size, cell_angle, seed))
+        return Cells(site, analyse(site, made), (sun_month, sun_day))
+    return Cells(site, make_cells(site, kind, cell_size, cell_angle, seed), (sun_month, sun_day))
 
 
 def _level_ground(area: Any, drawn: Drawn | None) -> Terrain:
@@ -164,14 +166,6 @@ def _level_ground(area: Any, drawn: Drawn | None) -> Terrain:
     if drawn.patches and np.ptp(heights) > 1e-6:
         return terrain_of(drawn)
     return Terrain.flat(area, float(heights.min()))
-
-
-def _distinct(features: tuple[Feature, ...]) -> tuple[Feature, ...]:
-    for number, item in enumerate(features):
-        if match(item.name, [other.name for other in features[:number]]):
-            mend = "Rename one, or give all their geometry to one Feature."
-            raise InputError("Input 'features'", f"Two features are named '{item.name}'.", mend)
-    return features
 
 
 def sample(canvas: Canvas, **own: Drawn | None) -> dict[str, Any]:
@@ -224,7 +218,7 @@ COMPONENTS = (
         "Feature",
         SITE,
         "A road, a stream, a wood, a building or a zone that is already on the site.",
-        [
+        matched(
             Port(
                 "geometry",
                 "Points, curves, surfaces or meshes, seen from above. A closed curve is an area, "
@@ -236,7 +230,7 @@ COMPONENTS = (
             *(Port.of(_FEATURE[name]) for name in ("kind", "width", "use")),
             Port.of(_HEIGHT),
             *(Port.of(_FEATURE[name]) for name in ("demolished", "clearance")),
-        ],
+        ),
         [Port("feature", "The feature, for Cells.", "feature")],
         feature,
     ),
@@ -261,6 +255,10 @@ COMPONENTS = (
                 replace(_SITE["latitude"], default=DEFAULT_LATITUDE, help="Negative in the south.")
             ),
             Port.of(replace(_SITE["seed"], help="Another seed gives other voronoi cells.")),
+            *(
+                Port.of(replace(item, default=None, help=f"{item.help} Empty for the workbook's."))
+                for item in (_SITE["sun month"], _SITE["sun day"])
+            ),
         ],
         [
             Port("cells", "The site and its cells, for Run.", "cells"),

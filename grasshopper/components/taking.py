@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...cad_export.building_layers import massing_layers, roof_layers
 from ...cad_export.export import export_of
 from ...cad_export.geometry import Polylines, Solids
+from ...cad_export.settings import ExportSettings
+from ...core.run.result import Result
 from ...study.outputs.writing import write_beside
 from ..component import RESULTS, Component, Port, value
 from ..values import Colour, Tree
@@ -59,11 +63,23 @@ def bake(canvas: Canvas, run: RunState, bake: bool, name: str, site: bool) -> di
     return {"ids": ids}
 
 
+def _has_rhino3dm() -> bool:
+    try:
+        import_module("rhino3dm")
+    except ImportError:
+        return False
+    return True
+
+
 def export(canvas: Canvas, run: RunState, folder: str, write: bool) -> dict[str, Any]:
     out = canvas.path(folder) if folder else run.folder / "out"
 
+    def by_rhino(result: Result, settings: ExportSettings, path: Path) -> None:
+        canvas.write_3dm(export_of(result, settings).scene, path, settings.rhino_solids == "meshes")
+
     def act() -> list[str]:
-        written = write_beside(None, run.result, out, run.export)
+        writers = {} if _has_rhino3dm() else {"massing.3dm": by_rhino}
+        written = write_beside(None, run.result, out, run.export, writers=writers)
         for warning in written.warnings:
             canvas.warn(warning)
         return list(map(str, written.files))

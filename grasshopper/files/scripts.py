@@ -127,7 +127,10 @@ def _parameter(
     sources: Sequence[UUID],
     attributes: list[Chunk],
 ) -> Chunk:
-    """A list is flattened, so that a tree of contours makes one terrain and not one a branch."""
+    """A list is flattened, so that a tree of contours makes one terrain and not one a branch.
+
+    Matched lists keep their branches.
+    """
     taken = role == "InputParam"
     listed = taken and port.takes_list
     converter = Chunk(
@@ -150,7 +153,8 @@ def _parameter(
         SourceCount=len(sources),
         ToolTip=port.help,
         TypeHintID=_NO_HINT,
-        **({"Access": 1, "Mapping": _FLATTEN} if listed else {}),
+        **({"Access": 1} if listed else {}),
+        **({"Mapping": _FLATTEN} if listed and not port.matched else {}),
     )
 
 

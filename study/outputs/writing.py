@@ -100,9 +100,17 @@ def write_beside(
     folder: Path,
     settings: ExportSettings,
     progress: Progress = silent,
+    writers: Mapping[str, Writer] | None = None,
 ) -> Written:
-    """As :func:`write_outputs`, while another process writes the files that it can."""
-    wanted = [output for output in outputs() if output.wanted(result, settings)]
+    """As :func:`write_outputs`, while another process writes the files that it can.
+
+    ``writers`` take the place of those of the outputs that they name.
+    """
+    wanted = [
+        replace(output, write=(writers or {}).get(output.name, output.write))
+        for output in outputs()
+        if output.wanted(result, settings)
+    ]
     out, left_out = _run_folder(folder, settings, result.plan.site.files), []
     with out.writing() as scratch:
         delegated = [output for output in wanted if output.in_subprocess]

@@ -143,7 +143,8 @@ def test_a_closed_curve_is_an_area_unless_it_is_a_road(rhino):
     cells = rhino.place("Cells", own=polyline(ring(40, 40, 60, 60)), features=features)
     conditions = cells.out["cells"].value.cells.conditions
     assert (conditions["distance to wood"], conditions["distance to road"]) == (0, 40)
-    assert "Two features are named 'wood'" in cells.set(features=features[:1] * 2).said("Error")
+    road.set(name="Wood")
+    assert "Two features are named 'wood', and differ in 'kind'" in cells.said("Error")
 
 
 def test_mistakes_are_plain_errors(rhino):

@@ -51,6 +51,7 @@ class MockPython:
 def python(home, monkeypatch):
     mock = MockPython(home)
     monkeypatch.setattr(subprocess, "run", mock)
+    monkeypatch.setattr(installer, "_RENAME_WAITS", (0, 0))
     return mock
 
 
@@ -136,7 +137,7 @@ def test_a_machine_with_no_wheel_of_rhino3dm_gets_the_rest(install, python, home
     python.unavailable = "rhino3dm"
     done = install("macos")
     assert done.exit_code == 0
-    assert "Bake still works" in done.output
+    assert "Export and Bake still work" in done.output
     assert list((home / OBJECTS["macos"]).iterdir())
 
 
@@ -218,3 +219,35 @@ def test_a_yak_package_installs_its_libraries_and_no_second_tab(rhino, built, on
     assert "is installed" in component.out["report"]
     assert (on_a_mac / "terracell/grasshopper/solving.py").is_file()
     assert not (home / OBJECTS["macos"]).exists()
+
+
+@pytest.mark.parametrize("refusals", [1, 3])
+def test_a_rename_that_is_refused_costs_no_second_download(
+    install, python, home, monkeypatch, refusals
+):
+    python.set_up("windows")
+    left, rename = [None] * refusals, Path.rename
+
+    def held(path, target):
+        if left:
+            raise PermissionError(13, "Access is denied", left.pop())
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", held)
+    assert install("windows").exit_code == (0 if refusals == 1 else 2)
+    python.fetched.clear()
+    assert (install("windows").exit_code, python.fetched) == (0, [])
+    assert list((home / ".terracell/py39").glob("library*"))
+
+
+def test_install_from_the_tab_repairs_a_lost_library_and_uninstalls(rhino, python, on_a_mac):
+    rhino.open("install")["Install"].press("install")
+    lost = next(on_a_mac.glob("library*"))
+    lost.rmdir()
+    python.fetched.clear()
+    placed = rhino.place("Install").press("install")
+    assert placed.out["report"].endswith("is installed. Restart Rhino.")
+    assert (bool(python.fetched), lost.is_dir()) == (True, True)
+    assert (on_a_mac / "terracell/grasshopper/solving.py").is_file()
+    placed.press("uninstall")
+    assert not on_a_mac.exists()

@@ -1,5 +1,6 @@
 """Changing rules, sliders and geometry while the automaton runs."""
 
+import io
 import os
 import shutil
 
@@ -167,7 +168,9 @@ def test_with_solve_the_plan_depends_only_on_the_inputs(bench):
 def test_escape_stops_a_long_solution(bench, monkeypatch):
     monkeypatch.setattr(GH_Document, "escape", True)
     assert "Stopped by Esc" in bench.run.set(solve=True).said("Warning")
-    assert bench.frame == 1
+    assert not any(bench.run.out.values())
+    monkeypatch.setattr(GH_Document, "escape", False)
+    assert bench.run.set().out["done"]
 
 
 def test_a_list_of_seeds_is_a_run_for_each(bench):
@@ -240,3 +243,96 @@ def test_two_open_copies_of_a_definition_do_not_share_a_run(rhino, home, workboo
     first, second = rhino.open("hillside"), rhino.open("hillside")
     first.play(3)
     assert (first["Run"].out["frame"], second["Run"].out["frame"]) == (4, 1)
+
+
+def test_under_solve_a_fault_anywhere_gives_no_output(bench):
+    stage = bench.rhino.place("Fitness Stage", frames=5.0)
+    brief = bench.rhino.place("Brief", rules=bench.rules.ports["rules"])
+    bench.run.set(stages=stage.ports["stage"], rules=brief.ports["briefed"], solve=True)
+    measures = bench.rhino.place("Measures", run=bench.run.ports["run"])
+    good, content = measures.out["floor_area_m2"], bench.path.read_bytes()
+
+    def check_empty():
+        assert (bench.run.out["done"], measures.out["floor_area_m2"]) == (None, None)
+
+    for component, faulty in (
+        (stage, {"turn_on": 0.2, "turn_off": 0.6}),
+        (stage, {"variation": -5.0}),
+        (bench.run, {"speed": 0.0}),
+        (bench.cells, {"latitude": 500.0}),
+    ):
+        component.set(**faulty)
+        check_empty()
+        component.set(**dict.fromkeys(faulty))
+        assert measures.out["floor_area_m2"] == good
+    bench.save(content[:100])
+    bench.rules.set()
+    check_empty()
+
+
+def test_turning_solve_on_forgets_the_edits_on_the_way(bench):
+    stage = bench.rhino.place("Fitness Stage", frames=20.0, variation=0.3)
+    fresh = bench.run.set(stages=stage.ports["stage"], solve=True).out["run"].value.result.plan.use
+    bench.run.set(solve=False)
+    stage.set(variation=0.9)
+    bench.advance(10)
+    stage.set(variation=0.3)
+    bench.run.set(solve=True)
+    assert (bench.frame, bench.simulation.plan.use.tolist()) == (20, fresh.tolist())
+
+
+def test_a_workbook_that_was_locked_for_a_moment_is_read_again(bench, workbooks, monkeypatch):
+    before, real = bench.rules.out["rules"].value, io.open
+
+    def locked(file, *words, **how):
+        if str(file) == str(bench.path):
+            raise PermissionError(13, "Permission denied", str(file))
+        return real(file, *words, **how)
+
+    bench.save(workbooks["barren"].read_bytes())
+    with monkeypatch.context() as patch:
+        patch.setattr(type(bench.path), "open", locked)
+        patch.setattr("builtins.open", locked)
+        assert "cannot be opened" in bench.rules.set().said("Error")
+    tick()
+    bench.canvas.play()
+    assert bench.rules.messages == []
+    assert bench.rules.out["rules"].value is not before
+
+
+def test_the_sun_is_of_the_workbooks_day_unless_cells_gives_one(bench, tmp_path):
+    bench.rules.set(path=str(new_study("hillside", tmp_path / "dark", settings={"sun month": 12})))
+    assert bench.simulation.plan.site.sun_date == (12, 21)
+    bench.cells.set(sun_month=6.0)
+    assert bench.simulation.plan.site.sun_date == (6, 21)
+    bench.cells.set(sun_day=31.0)
+    assert "Month 6 has no day 31" in bench.run.said("Error")
+
+
+def test_lists_of_pins_match_and_trees_keep_their_branches(bench):
+    uses, spots = bench.rules.out["uses"], np.array([[x, 5.0] for x in (5, 25, 45, 65)])
+    points = [Point3d(x, y, 0) for x, y in spots.tolist()]
+    pin = bench.rhino.place("Pin", geometry=points, use=[uses[0], "", uses[2]])
+    bench.run.set(pins=pin.ports["pin"])
+
+    def held():
+        plan = bench.simulation.plan
+        assert plan.fixed.sum() == 4
+        return plan.use[plan.cells.locate(spots)].tolist()
+
+    assert held() == [0, -1, 2, 2]
+    pin.set(geometry=[tuple(points[:3]), (points[3],)], use=[(uses[1],), (uses[3],)])
+    assert held() == [1, 1, 1, 3]
+
+
+def test_lists_of_features_match(bench):
+    lines = [polyline([[0, y, 0], [120, y, 0]]) for y in (20, 60, 100)]
+    roads = bench.rhino.place("Feature", geometry=lines, kind="road", width=[4.0, 6.0, 10.0])
+    bench.cells.set(features=roads.ports["feature"])
+    (road,) = bench.cells.out["cells"].value.site.features
+    assert road.roads.widths.tolist() == [4, 6, 10]
+    roads.set(name=["lane", "street", "avenue"])
+    features = bench.cells.out["cells"].value.site.features
+    assert [(one.name, one.geometry.bounds[1]) for one in features] == [
+        ("lane", 20), ("street", 60), ("avenue", 100),
+    ]  # fmt: skip

@@ -7,7 +7,7 @@ import pytest
 from helpers import stand_in_grasshopper
 from helpers.stand_in_grasshopper import DataTree, GH_Path
 from helpers.stand_in_net import Guid
-from helpers.stand_in_rhino import ObjectAttributes, polyline
+from helpers.stand_in_rhino import ObjectAttributes, RhinoDoc, polyline
 
 from terracell.study import new_study
 
@@ -66,3 +66,40 @@ def test_ids_trees_and_nulls_are_read_as_their_geometry(rhino):
     cells.lists["boundary"] = False
     assert len(cells.set(boundary=tree).out["cells"].value.cells) == 25
     assert "not that of an object" in cells.set(boundary=Guid.NewGuid()).said("Error")
+
+
+def test_with_no_document_it_works_in_metres(rhino, monkeypatch):
+    monkeypatch.setattr(RhinoDoc, "ActiveDoc", None)
+    rules = rhino.place("Rules", path=rhino.place("Example").ports["path"])
+    cells = rhino.place("Cells", boundary=polyline(SQUARE), kind="grid", cell_size=20.0)
+    run = rhino.place("Run", cells=cells.ports["cells"], rules=rules.ports["rules"], solve=True)
+    shown = rhino.place("Preview", run=run.ports["run"]).out["mesh"]
+    assert (rhino.canvas.faults(), round(shown.Vertices.rows[:, 0].max(), -1)) == ({}, 100)
+    assert "Open one" in rhino.place("Bake", run=run.ports["run"], bake=True).said("Error")
+
+
+def test_an_early_service_release_is_named(rhino, monkeypatch):
+    monkeypatch.setattr(stand_in_grasshopper.MODULES["Rhino"].RhinoApp.Version, "Minor", 9)
+    assert "needs Rhino 8.17 or later, and this is 8.9" in rhino.place("Example").said("Warning")
+
+
+def test_model_objects_are_read(rhino):
+    given = stand_in_grasshopper.ModelObject(rhino.model, ObjectAttributes(), polyline(SQUARE))
+    cells = rhino.place("Cells", boundary=given, kind="grid", cell_size=20.0)
+    assert len(cells.out["cells"].value.cells) == 25
+
+
+@pytest.mark.usefixtures("no_pictures")
+def test_without_rhino3dm_rhino_writes_the_3dm(rhino, tmp_path, monkeypatch):
+    rhino.new_model("Millimeters")
+    rules = rhino.place("Rules", path=rhino.place("Example").ports["path"])
+    cells = rhino.place("Cells", boundary=polyline(1000 * SQUARE), kind="grid")
+    run = rhino.place("Run", cells=cells.ports["cells"], rules=rules.ports["rules"], solve=True)
+    monkeypatch.setitem(sys.modules, "rhino3dm", None)
+    export = rhino.place("Export", run=run.ports["run"], folder=str(tmp_path / "out"), write=True)
+    assert export.messages == []
+    assert str(tmp_path / "out/massing.3dm") in export.out["files"]
+    model, result = RhinoDoc.written, run.out["run"].value.result
+    own = [one.Attributes for one in model.Objects.values() if "use" in one.Attributes.text]
+    assert (model.ModelUnitSystem.name, len(own)) == ("Millimeters", len(result.massing))
+    assert model.Layers.path(model.Layers[own[0].LayerIndex]) == f"Massing::{own[0].text['use']}"

@@ -102,6 +102,7 @@ class Script(Net):
         self.name, self.document, self.source = saved["Name"], document, saved.script
         data = saved / "ParameterData"
         self.lists = {p["NickName"]: p["ScriptParamAccess"] == 1 for p in data.all("InputParam")}
+        self.flat = {p["NickName"]: bool(p.values("Mapping")) for p in data.all("InputParam")}
         self.sources = {p["NickName"]: p.values("Source") for p in data.all("InputParam")}
         self.ports = {p["NickName"]: Widget("Geometry", p) for p in data.all("OutputParam")}
         self.scope, self.expired, self.solutions = {"__builtins__": _BUILTINS}, True, 0
@@ -129,20 +130,35 @@ class Script(Net):
     def said(self, level):
         return "\n".join(text for own, text in self.messages if own == level)
 
+    def _branches(self, name, items):
+        """A tuple among the items stands for a branch of a tree."""
+        if not any(isinstance(item, tuple) for item in items):
+            return [items]
+        return [[one for item in items for one in item]] if self.flat[name] else items
+
+    def _iterations(self, branches):
+        """The longest list of branches, and within each the longest list of items."""
+        for number in range(max(map(len, branches.values()))):
+            given = {name: own[min(number, len(own) - 1)] for name, own in branches.items()}
+            counts = [len(items) for name, items in given.items() if not self.lists[name]]
+            for run in range(max([1, *counts])):
+                yield {
+                    name: list(items) if self.lists[name] else [None, *items][: run + 2][-1]
+                    for name, items in given.items()
+                }
+
     def solve(self):
         for other in self.upstream():
             if other.expired:
                 other.solve()
         given = {name: [i for s in ports for i in s.items] for name, ports in self.sources.items()}
-        counts = [len(items) for name, items in given.items() if not self.lists[name]]
+        branches = {name: self._branches(name, items) for name, items in given.items()}
         self.messages, self.expired, self.solutions = [], False, self.solutions + 1
         for port in self.ports.values():
             port.items = []
-        for run in range(max([1, *counts])):
+        for run, inputs in enumerate(self._iterations(branches)):
             self.has(RunCount=run + 1)
-            for name, items in given.items():
-                item = items[min(run, len(items) - 1)] if items else None
-                self.scope[name] = list(items) if self.lists[name] else item
+            self.scope.update(inputs)
             self.scope["ghenv"] = SimpleNamespace(Component=self)
             exec(compile(self.source, self.name, "exec"), self.scope)
             self.out = {name: self.scope[name] for name in self.ports}
@@ -242,7 +258,22 @@ class GH_Document(Net):
 @takes((object,))
 def _to_geometry(item):
     """Grasshopper does not promise to look an id up in the document."""
+    if isinstance(item, GeometricGoo):
+        return item.geometry
     return item if isinstance(item, GeometryBase) else None
+
+
+class GeometricGoo:
+    def __init__(self, geometry):
+        self.geometry = geometry
+
+
+class ModelObject:
+    """It gives up its geometry only by a cast."""
+
+    @takes((stand_in_rhino.RhinoDoc, stand_in_rhino.ObjectAttributes, GeometryBase))
+    def __init__(self, document, attributes, geometry):
+        self.CastTo = {GeometricGoo: lambda: (True, GeometricGoo(geometry))}
 
 
 def _modules():
@@ -261,6 +292,9 @@ def _modules():
             "GH_RuntimeMessageLevel": Level,
         },
         "Grasshopper.Kernel.Data": {"GH_Path": GH_Path},
+        "Grasshopper.Kernel.Types": {"IGH_GeometricGoo": GeometricGoo},
+        "Grasshopper.Rhinoceros": {},
+        "Grasshopper.Rhinoceros.Model": {"ModelObject": ModelObject},
     }
     modules = {name: ModuleType(name) for name in members}
     for name, module in modules.items():

@@ -38,7 +38,11 @@ class MeshFace:
 
 
 class GeometryBase(Net):
-    valid = True
+    valid, moved = True, (0, 0, 0)
+
+    @takes((Vector3d,))
+    def Translate(self, vector):
+        self.moved = vector.row
 
 
 class Point(GeometryBase):
@@ -292,12 +296,13 @@ class Extrusion(GeometryBase):
 
 
 class Layer(Net):
-    settable = properties(Name=str, Color=Color, ParentLayerId=Guid)
+    settable = properties(Name=str, Color=Color, ParentLayerId=Guid, IsVisible=bool)
     ParentLayerId = Guid.Empty
 
 
 class ObjectAttributes(Net):
     settable = properties(LayerIndex=int, ObjectId=Guid)
+    ObjectId = Guid.Empty
 
     def __init__(self):
         self.text = {}
@@ -354,7 +359,8 @@ class _Objects(dict):
         if not shape.valid:
             return Guid.Empty
         item = RhinoObject()
-        own = Guid.NewGuid() if attributes.ObjectId in self else attributes.ObjectId
+        own = attributes.ObjectId
+        own = Guid.NewGuid() if own in self or own == Guid.Empty else own
         item.has(Id=own, Geometry=shape, Attributes=attributes)
         self[own] = item
         return own
@@ -375,18 +381,36 @@ class _Objects(dict):
         return NetArray(RhinoObject, found) if found else None
 
 
+class FileWriteOptions(Net):
+    settable = properties(SuppressDialogBoxes=bool)
+
+
+class _Strings(dict):
+    @takes((str, str))
+    def SetString(self, key, value):
+        self[key] = value
+
+
 class RhinoDoc(Net):
-    ActiveDoc = None
+    ActiveDoc = written = None
+    settable = properties(ModelUnitSystem=UnitSystem)
 
     def __init__(self, units="Meters"):
         self.has(ModelUnitSystem=getattr(UnitSystem, units), Layers=_Layers(), Objects=_Objects())
         self.has(ModelAbsoluteTolerance=0.001, Views=SimpleNamespace(Redraw=lambda: None))
+        self.has(Strings=_Strings())
         self.records, self.recording = [], False
 
     @staticmethod
     @takes((str,), (type(None),))
     def CreateHeadless(template):
         return RhinoDoc()
+
+    @takes((str, FileWriteOptions))
+    def Write3dmFile(self, path, options):
+        """An empty model. The last document that was written stays in ``written``."""
+        RhinoDoc.written = self
+        return rhino3dm.File3dm().Write(path, 8)
 
     def Dispose(self):
         pass
@@ -421,10 +445,11 @@ def _named(*kinds):
 MODULES = {
     "Rhino": {
         **_named(RhinoDoc, UnitSystem),
-        "RhinoApp": SimpleNamespace(Version="stand-in"),
+        "RhinoApp": SimpleNamespace(Version=SimpleNamespace(Major=8, Minor=17)),
         "RhinoMath": SimpleNamespace(UnitScale=_unit_scale),
     },
     "Rhino.DocObjects": _named(Layer, ObjectAttributes, ObjectEnumeratorSettings, RhinoObject),
+    "Rhino.FileIO": _named(FileWriteOptions),
     "Rhino.Geometry": {
         **_named(Brep, Circle, Curve, Extrusion, GeometryBase, Mesh, MeshFace, MeshingParameters),
         **_named(Point, Point3d, PointCloud, Polyline, PolylineCurve, SubD, Vector3d),
