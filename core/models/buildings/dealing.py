@@ -84,7 +84,7 @@ class Stock(NamedTuple):
             storeys - buildings.upper_storeys
         )
 
-    def room(self, plan: Plan, preferred: Floats) -> Room:
+    def room(self, plan: Plan, preferred: Floats | Ints) -> Room:
         """What each use has, and the floor area that its land can give."""
         buildings, parts, count = self.buildings, self.buildings.parts, len(plan.uses)
         built = self.by_use(shapely.area(buildings.footprints), count)
@@ -145,7 +145,7 @@ def deal_storeys(
         own = np.flatnonzero(buildings.use == use)
         wanted = goals.floor[use] + owed - stock.floors(storeys)[own].sum()
         storeys[own] = _by_rows(
-            stock, own, rows[own], preferred[own], wanted, _NEAR_ENOUGH * goals.floor.sum()
+            stock, own, rows[own], preferred[own], wanted, _NEAR_ENOUGH * float(goals.floor.sum())
         )
         owed += goals.floor[use] - stock.floors(storeys)[own].sum()
     if not np.array_equal(storeys, buildings.upper_storeys):
@@ -183,7 +183,7 @@ def _surplus(
 
 
 def _misses_a_share(plan: Plan, lines: Sequence[BriefLine], goals: Goals) -> bool:
-    shares = 100 * goals.all_floor / max(goals.all_floor.sum(), 1e-9)
+    shares = 100 * goals.all_floor / max(float(goals.all_floor.sum()), 1e-9)
     for line in lines:
         if is_of_floor(line, plan):
             over = shares[line.uses(plan)[:-1]].sum() - line.value
@@ -220,7 +220,7 @@ def _by_rows(
             break
         if (storeys[rising] == level - 1).all():
             if plates[rising].sum() <= wanted + near:
-                storeys[rising], wanted = level, wanted - plates[rising].sum()
+                storeys[rising], wanted = level, wanted - float(plates[rising].sum())
             elif passed is None:
                 passed = rising
     if passed is not None and wanted > near:

@@ -98,7 +98,7 @@ def _on_plot(
                             made.joined_before = before.joined_after = True
                         return made
         widest = min(kind.widths[1], width - 2 * design.side)
-        spare = FRONTAGE_REACH - setback - frontage.verge[first : last + 1].max() - bulge
+        spare = FRONTAGE_REACH - setback - float(frontage.verge[first : last + 1].max()) - bulge
         for made in _rectangles(
             design, middle + 1j * along * setback, along, widest, spare, inside
         ):

@@ -172,11 +172,12 @@ class Street:
         )
         under = slice(self.span.start + int(places[0]), self.span.start + math.ceil(places[-1]) + 1)
         front, depth = (values[under] for values in self.rows.room[design])
-        deep = depth[depth > 0].min(initial=kind.max_depth)
+        deep = float(depth[depth > 0].min(initial=kind.max_depth))
         if deep < kind.max_depth:
             deep = max(deep // _DEPTH_MODULE * _DEPTH_MODULE, kind.min_depth)
-        setback, best = float(front.max()), []
-        for tried in dict.fromkeys([float(deep), kind.min_depth]):
+        setback = float(front.max())
+        best: list[Outline] = []
+        for tried in dict.fromkeys([deep, kind.min_depth]):
             made = self._standing(design, places, width, setback, tried, before, tail, straight)
             best = made if len(made) > len(best) else best
             if 2 * len(best) > number:

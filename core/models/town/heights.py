@@ -177,7 +177,7 @@ class Heights(Stage[HeightSettings]):
                 too_dark |= survey.at_fault(line) & ~plan.fixed[buildings.cell]
         patient = self.frames_dark <= _PATIENCE
         shading = self._shading(dark & (patient | ~survey.stands), survey)[buildings.cell]
-        by = shading * np.maximum(buildings.upper_storeys // _LOWERING_PARTS, 1)
+        by = np.where(shading, np.maximum(buildings.upper_storeys // _LOWERING_PARTS, 1), 0)
         lowered = lower(plan, by, may_go=False)
         too_dark &= ~patient[buildings.cell] | (not lowered)
         take_down(plan, too_dark)

@@ -257,7 +257,7 @@ class Steering(Fitness):
         if goals.land[built].sum() <= land[built].sum():
             return goals
         # Before building where the rules would not, build a little higher where they would.
-        higher = preferred * min(goals.land[built].sum() / land[built].sum(), _HIGHER_FIRST)
+        higher = preferred * min(float(goals.land[built].sum() / land[built].sum()), _HIGHER_FIRST)
         higher = np.maximum(np.minimum(higher, _HEADROOM * site.most_storeys), preferred)
         return nearest_goals(plan, self.lines, site._replace(storeys=higher), _STOREY_COST)
 
@@ -265,9 +265,9 @@ class Steering(Fitness):
         """Storeys give first, but to the ends of the types' ranges only if the brief needs it."""
         plan, typed = self.plan, np.isin(np.arange(len(self.plan.uses)), list(forecast.designs))
         usual, most, yields = forecast.usual(site.most_storeys)
-        for name, (_, least, top) in self.trials.items():
+        for name, (_, *tried) in self.trials.items():
             if name in plan.uses.names and typed[(use := plan.uses.index(name))]:
-                yields.least_storeys[use], most[use] = least, top
+                yields.least_storeys[use], most[use] = tried
         # A use that is there for ground floors takes no more land than its rules give it.
         only_beneath = yields.beneath.any(axis=1) & ~typed
         site = site._replace(most_land=np.where(only_beneath, site.least_land, site.most_land))
