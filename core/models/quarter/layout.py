@@ -49,7 +49,7 @@ _END_SHORT, _TRIED_ENDS = 0.5, 50
 places along it are tried."""
 
 
-class Layout:
+class BlockLayout:
     """One way to divide a plot."""
 
     def __init__(
@@ -202,7 +202,7 @@ class Layout:
 
 def drawn_layouts(
     plot: UrbanPlot, settings: BlockSettings, random: np.random.Generator
-) -> list[Layout]:
+) -> list[BlockLayout]:
     """Some layouts, the best first.
 
     The seed sets a block size and a place for the centre, or all seeds would find the same one.
@@ -210,7 +210,7 @@ def drawn_layouts(
     size = settings.block_size * (1 + _SIZE_SPREAD * random.uniform(-1, 1))
     settings = replace(settings, block_size=size)
     plot.middle += _CENTRE_SPREAD * plot.radius * np.exp(2j * np.pi * random.random())
-    layouts = (Layout(plot, settings, random) for _ in range(settings.layouts))
+    layouts = (BlockLayout(plot, settings, random) for _ in range(settings.layouts))
     return sorted(layouts, key=lambda layout: layout.cost)
 
 

@@ -17,7 +17,7 @@ from ...streets.network import Network
 from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
 from .cuts import SAME_JUNCTION
-from .layout import Layout, drawn_layouts
+from .layout import BlockLayout, drawn_layouts
 from .outlook import as_xy
 from .plot import UrbanPlot
 from .settings import BlockSettings
@@ -69,7 +69,7 @@ class Blocks(StreetStage[BlockSettings]):
             to_place = distances(plan.cells.centres, place)
             plan.conditions[name] = np.minimum(plan.conditions[name], to_place)
 
-    def _best_layout(self) -> Layout:
+    def _best_layout(self) -> BlockLayout:
         """The best that can be laid whole, or else the one of which least is lost."""
         plot, tried = UrbanPlot(self.network, self.outline), []
         for layout in drawn_layouts(plot, self.settings, self.random)[:_MOST_TRIALS]:

@@ -42,7 +42,7 @@ MEASURED = re.compile(
     r"|rise|clearance|elevation|area|volume|footprint|slope|gradient|pitch|batter|angle|bearing"
     r"|hours|sun on)\b"
 )
-PURE = re.compile(r"\b(cost|weight|ratio|chance|mesh size|seed size)\b")
+PURE = re.compile(r"\b(cost|weight|ratio|by height|chance|mesh size|seed size)\b")
 """A weight on a measure, a ratio of two, or a count of steps."""
 
 
