@@ -18,6 +18,8 @@ from terracell.core.models.settlement.settings import SettlementSettings
 SEEDS = range(1, 4)
 HAMLET = 10
 """The fewest houses that count as a cluster: more than one group of cells can hold."""
+GATHERED = 0.7
+"""The dissimilarity from which houses look like towns. Chance alone gives about 0.5."""
 FIGURE_9_FRAME, NEAR = 300, 0.03
 COLOURS = ("#a8321c", "#bdb9b0", "#f7f5ee")
 TAUS = (400, 200, 100, 50, 25)
@@ -96,11 +98,13 @@ def verdict(values, sign):
 def verdicts(name, reading, found):
     share = found["largest_cluster_cells"] / found["settled_cells"]
     said = [verdict(found["hamlets"], -1), verdict(found["dissimilarity"], 1)]
+    towns = (found["dissimilarity"].mean(axis=0) > GATHERED) & (share.mean(axis=0) < 0.5)
+    said.append("agrees" if towns.any() else "**no**")
     agreed = sum(word.startswith("agrees") for word in said)
     whole = (
         "**no**"
         if any("opposite" in word for word in said)
-        else ("**no**", "in part", "yes")[agreed]
+        else ("**no**", "in part", "in part", "yes")[agreed]
     )
     first, last = share.mean(axis=0)[[0, -1]]
     return [name, reading.lower(), whole, *said, f"{first:.0%} to {last:.0%}"]
@@ -171,6 +175,7 @@ def section(pictures):
     noise_readings(pictures / "settlement-noise-draws.png")
     said = [verdicts(name, label, found[label][name]) for name in every for label in READINGS]
     claims = ["Figure", "Empty land", "Reproduces", "Fewer clusters", "Dissimilarity rises"]
+    claims += ["Separate towns", "Houses in the largest"]
     gaps = [
         [name, f"{one} and {other}", f"{paper:.2f}"]
         + [dimension_gap(found[label], one, other, paper) for label in READINGS]
@@ -183,13 +188,14 @@ Along each series, their text has fewer and denser clusters. It does not say wha
 land starts a frame with, so here are [both readings](settlement.md#the-potential). Figures 5 and
 6 are cluster growth, and 7 is interlink.
 
-{table([*claims, "Houses in the largest"], said)}
+{table(claims, said)}
 
 ![Each series under both readings, from left to right](pictures/settlement-readings.png)
 
 A run has 150 × 180 cells and 500 frames of five cells. A cluster has at least {HAMLET} houses. A trend
-counts if its rank correlation over five columns and {len(SEEDS)} seeds has p < 0.05. Where most houses are
-in the largest cluster, the picture is one town, and not several.
+counts if its rank correlation over five columns and {len(SEEDS)} seeds has p < 0.05. There are separate towns if some column has a
+dissimilarity over {GATHERED} with under half of its houses in the largest cluster. We chose that test
+after seeing the pictures, to tell several towns from one.
 
 Figure 9 gives the mean difference in box dimension between two series, at frame {FIGURE_9_FRAME}. Ours
 agrees if it is within {NEAR}:

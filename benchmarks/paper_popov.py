@@ -80,7 +80,7 @@ def section(pictures):
             f"{'agrees' if paper.cut > 0.5 else '**no**'}: {paper.cut:.0%} fewer houses there",
         ],
         [
-            "Flocking is what gathers the agents there",
+            "Flocking helps to protect that ground",
             f"{'agrees' if ours.cut - alone.cut > 0.05 else '**hardly**'}: the reduction is "
             f"{alone.cut:.0%} without it, and {ours.cut:.0%} with it",
         ],

@@ -12,6 +12,8 @@ from ..site.patches import patch_sizes, patches
 
 _ENCLOSED = 0.5
 """Open ground is a court if buildings line more than this share of its edge."""
+_LARGEST_COURT = 5000.0
+"""In m². Open ground much over 70 m across is a park, whatever stands round it."""
 _SHORTEST_ROW = 3
 """In cells. Two are a pair."""
 
@@ -65,6 +67,7 @@ def _courts(plan: Plan) -> Ints:
     for use in np.flatnonzero(plan.uses.open):
         patch = patches(edges, plan.use == use)
         enclosed = np.bincount(patch + 1, lined - _ENCLOSED * outer) > 1e-6
+        enclosed &= np.bincount(patch + 1, cells.areas) <= _LARGEST_COURT
         enclosed[0] = False
         chosen = enclosed[patch + 1]
         courts[chosen] = courts.max() + np.cumsum(enclosed)[patch + 1][chosen]

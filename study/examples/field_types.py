@@ -42,7 +42,7 @@ def build_up(rule: str = "5012", storeys: int = 4) -> list[ExampleStage]:
     """The building rules in 2D, on the plots only, and then in 3D."""
     in_plan = {"rule": rule, "vacant": "plot", "start density": 0.5, "frames": 30, **SCALED}
     upward = {
-        "rule": "4011",
+        "rule": "3011",
         "neighbourhood": "edge",
         "most storeys": storeys,
         "frames": 12,

@@ -76,7 +76,7 @@ def with_lanes(
     if lane := min(classes, key=lambda item: item.width, default=None):
         section = {"width": lane.width, "pavement": lane.pavement, "street_class": lane.name}
     chains, terrain = _chains(back), plan.site.terrain
-    reach = _ROAD_REACH * cells.size + network.plan.segments.widths.max(initial=0) / 2
+    reach = _ROAD_REACH * cells.size + float(network.plan.segments.widths.max(initial=0)) / 2
     nodes: dict[int, int] = {}
     # All junctions with the roads come first, so that no lane is taken for a road.
     for cell in dict.fromkeys(chain[0] for chain in chains if (roots & roads)[chain[0]]):

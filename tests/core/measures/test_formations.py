@@ -40,3 +40,9 @@ def test_on_hexagons_a_ring_is_a_row_round_a_court_and_filled_it_is_a_cluster():
     assert list(formation_figures(plan).values()) == [1, 1, 0, 1, 1, 0]
     plan.use[middle] = HOUSE
     assert list(formation_figures(plan).values()) == [0, 0, 1, 0, 0, 1]
+
+
+def test_a_park_with_houses_all_round_it_is_no_court():
+    plan = Plan(*grid(10), Uses(USES))
+    plan.use[:] = np.where(plan.cells.on_rim, HOUSE, GREEN)
+    assert formation_figures(plan)["courts"] == 0
