@@ -138,12 +138,16 @@ class Driver:
 
     def ways(self, start: Start, limit: float, longest: float) -> Iterator[Floats]:
         """Lines in plan, the cheapest first. None is over ``longest`` m, or ``limit`` in cost."""
-        history, trials = [], self._set_out(start)
+        history: list[Trials] = []
+        trials = self._set_out(start)
         found: list[tuple[float, int, int, int]] = []
         nearest, waited, bound = np.inf, 0, np.inf
         while len(trials.cost) and waited < _PATIENCE and ARM + STRIDE * len(history) < longest:
             history.append(trials)
-            found += [(cost, len(history) - 1, *rest) for cost, *rest in self._arrivals.of(trials)]
+            found += [
+                (cost, len(history) - 1, trial, goal)
+                for cost, trial, goal in self._arrivals.of(trials)
+            ]
             bound = min(found)[0] if found else bound
             trials, rest = self._advance(trials, bound, limit)
             least = float(rest.min(initial=np.inf))

@@ -44,7 +44,7 @@ class Lifts:
         self.row = buildings.cell
         """The group of each building."""
         if plan.buildings is not None:
-            level = buildings.in_rows().row + 1j * buildings.entrance
+            level = np.asarray(buildings.in_rows().row) + 1j * buildings.entrance
             self.row = np.unique(level, return_inverse=True)[1]
         count = len(plan.cells) if plan.buildings is None else len(buildings)
         self.best, self.areas, self.low, self.high = np.zeros((4, count))
@@ -75,8 +75,8 @@ class Lifts:
                 spare = np.where(survey.counted(line), line.value - survey.each("height"), np.inf)
                 np.minimum.at(self.high, row, spare.clip(0))
             elif line.quantity == "sun lost by neighbours":
-                tree, reach = shapely.STRtree(self.plan.site.context.footprints), _SHADOW
-                reach = reach * (buildings.top - buildings.entrance)
+                tree = shapely.STRtree(self.plan.site.context.footprints)
+                reach = _SHADOW * (buildings.top - buildings.entrance)
                 self.high[row[tree.query(buildings.footprints, "dwithin", reach)[0]]] = 0
             elif line.quantity == "sun on facades":
                 self.low[:] = self.high[:] = 0

@@ -84,7 +84,7 @@ class GroundWorks(Stage[GroundSettings]):
 
     def _tell_imbalance(self) -> None:
         works = earthworks(self.plan)
-        cut, fill = works.cut.sum(), works.fill.sum()
+        cut, fill = float(works.cut.sum()), float(works.fill.sum())
         self.warnings = []
         if self.settings.balance and abs(cut - fill) > max(
             _FAR_FROM_BALANCE * (cut + fill), _FEW_LOADS
@@ -111,8 +111,8 @@ class GroundWorks(Stage[GroundSettings]):
                 wider = replace(first.grading or grading, widening=times, split_walls=True)
                 yield lifts.applied(offset, wider)
         if earth:
-            for times in _NARROWER_BANKS:
-                yield lifts.applied(0.0, replace(grading, widest_bank=times * grading.widest_bank))
+            for share in _NARROWER_BANKS:
+                yield lifts.applied(0.0, replace(grading, widest_bank=share * grading.widest_bank))
 
     def _balanced(self, lifts: Lifts, grading: Grading) -> tuple[Plan, float]:
         """A design, and how far its platforms are set above their levels of least earth."""
@@ -127,7 +127,7 @@ class GroundWorks(Stage[GroundSettings]):
                 break
             design = lifts.applied(offset, replace(grading, garden_lift=spread))
             works = earthworks(design)
-            cut, fill = works.cut.sum(), works.fill.sum()
+            cut, fill = float(works.cut.sum()), float(works.fill.sum())
             if abs(cut - fill) <= _BALANCED * (cut + fill):
                 break
             wanted, tried = held + cut - fill, held
@@ -136,7 +136,7 @@ class GroundWorks(Stage[GroundSettings]):
     def _excesses(self, design: Plan) -> tuple[float, float]:
         """Of the highest wall and of the earth, as shares of their limits."""
         works = earthworks(design)
-        has = (works.wall_height.max(), works.cut.sum() + works.fill.sum())
+        has = (float(works.wall_height.max()), float(works.cut.sum() + works.fill.sum()))
         wall, earth = (
             max(value - limit, 0) / max(limit, 1)
             for value, limit in zip(has, (self.highest_wall, self.most_earth))

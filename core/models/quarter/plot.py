@@ -109,7 +109,8 @@ def _junctions(plan: Plan, outline: Geometry, roads: Shapes) -> Junctions:
     lines = np.concatenate([site_streets(plan.site).lines, segments.lines[~segments.existing]])
     lines = lines[shapely.distance(lines, outline) <= ROAD_GAP]
     if not len(lines) or not len(roads):
-        return Junctions(*np.empty((2, 0), dtype=complex), np.empty(0, dtype=bool))
+        nowhere = np.empty(0, dtype=complex)
+        return Junctions(nowhere, nowhere, np.empty(0, dtype=bool))
     pieces = merged_lines(parts(shapely.union_all(lines, grid_size=_PRECISION), 1))
     pieces = pieces[shapely.length(pieces) > SAME_JUNCTION]
     arms = np.concatenate([pieces, shapely.reverse(pieces)])

@@ -71,7 +71,8 @@ class Blocks(StreetStage[BlockSettings]):
 
     def _best_layout(self) -> BlockLayout:
         """The best that can be laid whole, or else the one of which least is lost."""
-        plot, tried = UrbanPlot(self.network, self.outline), []
+        plot = UrbanPlot(self.network, self.outline)
+        tried: list[tuple[int, int, BlockLayout]] = []
         for layout in drawn_layouts(plot, self.settings, self.random)[:_MOST_TRIALS]:
             trial = Network(self.plan.copy(), self.settings, classes=self.network.classes)
             streets = as_xy(layout.streets)

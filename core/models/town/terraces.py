@@ -158,7 +158,7 @@ class Terraces(Stage[TerraceSettings]):
         """Whether most of the site is barred or out of reach, and the rest is too little."""
         plan = self.plan
         wanted = min(
-            area_wanted(plan, self.rules, self.settings.town_ratio), plan.cells.areas.sum()
+            area_wanted(plan, self.rules, self.settings.town_ratio), float(plan.cells.areas.sum())
         )
         return bool(plan.cells.areas[self.town.ground].sum() < (1 - _MOSTLY_BARRED) * wanted)
 

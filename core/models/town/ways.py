@@ -61,9 +61,9 @@ class Ways:
 
         known = {}
         for one, other, path in self._streets.graph.edges(data="path"):
-            ends = (min(one, other), max(one, other))
-            old = self._known.get(ends)
-            known[ends] = old if old and old[0] is path else (path, self._take_in(ends))
+            pair = (min(one, other), max(one, other))
+            old = self._known.get(pair)
+            known[pair] = old if old and old[0] is path else (path, self._take_in(pair))
         self._known, ends = known, sorted(known)
         rows = np.vstack([np.empty((0, 5)), *(known[pair][1] for pair in ends)])
         self.points, self._to_ends = rows[:, :3], rows[:, 3:]

@@ -116,7 +116,7 @@ def _feet(lines: BreakLines, banked: Ints, levels: Floats) -> tuple[Ints, Vector
     fanned = turn > _SHARP_CORNER / 2
     point = np.concatenate([middle, point[fanned]])
     outward = np.concatenate([summed[middle] / np.abs(summed[middle]), normals[fanned]])
-    return point, outward, lowest[point]
+    return point, outward.astype(np.complex128), lowest[point]
 
 
 def _bank_widths(
