@@ -33,7 +33,8 @@ CARRIED = {
 class Port:
     """An input or an output.
 
-    ``kind`` is one of ``CARRIED``, "geometry", "setting", or "plain" for what needs no reading.
+    ``kind`` is one of ``CARRIED``, "geometry", "setting", "values" for a list whose nulls keep
+    their places, or "plain" for what needs no reading.
     """
 
     name: str

@@ -17,6 +17,7 @@ from ..core.site.site import Feature, Site
 from ..core.site.tessellation import Tessellation
 from ..study.saving.saved import read_saved
 from ..study.site.settings import SiteSettings
+from .milestones import Milestones
 from .staging import stage_specs
 from .wires import Book, Cells, Pin, RunState, StageEdit
 
@@ -63,21 +64,26 @@ class Player:
         self.absent: list[str] = []
         """Features that the workbook lists and the cells lack."""
         self._tried: Setup | None = None
+        self._milestones = Milestones()
         self._edited = False
         """Whether the run has taken a change on its way, so that its past shows in its plan."""
         self._details = ("Terracell study", ExportSettings(), Path.home())
         self._frame: RunState | None = None
 
-    def take(self, setup: Setup, *, afresh: bool = False) -> None:
-        """Follow new inputs. Faulty ones leave the run as it was, and their ``error``."""
+    def take(self, setup: Setup, *, afresh: bool = False, go_on: bool = True) -> None:
+        """Follow new inputs. Faulty ones leave the run as it was, and their ``error``.
+
+        With ``afresh``, the plan is that of a new run. With ``go_on``, unchanged stages are kept.
+        """
         if setup == self._tried and not (afresh and (self._edited or self.error)):
             return
         self._tried, old = setup, self.setup
         restart = afresh or setup.run_seed != old.run_seed or setup.saved != old.saved
         try:
             if restart or self.simulation is None:
-                self._start(setup)
+                self._start(setup, go_on=go_on and afresh and _same_ground(setup, old))
             else:
+                self._milestones.clear()
                 self._edit(self.simulation, setup, old)
             self.setup, self.error = setup, None
             self._edited = not restart and old != Setup()
@@ -89,7 +95,7 @@ class Player:
         """Go back to frame 0, or to the saved run, under the newest inputs that work."""
         newest, self._tried = self._tried, None
         if newest is not None:
-            self.take(newest, afresh=True)
+            self.take(newest, afresh=True, go_on=False)
             if self.error is not None and self.simulation is not None:
                 self._start(self.setup)
 
@@ -98,6 +104,8 @@ class Player:
         try:
             while simulation and not self.halt and count < frames and simulation.step():
                 count, self._frame = count + 1, None
+                if not self._edited and self.setup.saved is None:
+                    self._milestones.note(simulation)
                 if stop():
                     break
         except InputError as error:
@@ -111,7 +119,9 @@ class Player:
             self._frame = RunState(self.simulation, *own, notes, playing)
         return self._frame
 
-    def _start(self, setup: Setup) -> None:
+    def _start(self, setup: Setup, go_on: bool = False) -> None:
+        if not go_on:
+            self._milestones.clear()
         if setup.saved is not None:
             saved = read_saved(setup.saved)
             self._edit(saved.simulation, setup, Setup())
@@ -122,6 +132,9 @@ class Player:
         assert setup.book is not None
         book, cells = setup.book.workbook, self._completed(setup.cells.cells, setup.book)
         specs = stage_specs(setup.stages, book.stages, book.rules)
+        if resumed := self._milestones.resumed(book.rules, specs):
+            self.simulation = resumed
+            return
         simulation = Simulation(setup.site, cells, book.rules, specs, setup.run_seed or 0)
         if setup.pins:
             simulation.set_pins(_pinned_cells(setup.pins, cells, book.rules.uses.names))
@@ -164,6 +177,17 @@ def _pinned_cells(pins: Sequence[Pin], cells: Tessellation, uses: Sequence[str])
             dict.fromkeys(covered_cells(cells, Feature("pin", pin.geometry)).tolist(), use)
         )
     return pinned
+
+
+def _same_ground(one: Setup, other: Setup) -> bool:
+    """Whether two runs differ in no more than their rules and stages."""
+    if one.saved or other.saved or not (one.book and other.book) or one.cells is not other.cells:
+        return False
+    facts = [
+        (own.pins, own.run_seed, book.features, book.site.sun_month, book.site.sun_day)
+        for own, book in ((one, one.book.workbook), (other, other.book.workbook))
+    ]
+    return facts[0] == facts[1]
 
 
 def _same_site(one: Site, other: Site) -> bool:

@@ -116,7 +116,9 @@ def _inputs(canvas: Canvas, component: Component, given: Mapping[str, Any]) -> d
     audit, read = Audit(), {}
     for port in component.inputs:
         with audit.at(f"Input '{port.name}'"):
-            read[port.name] = _input(canvas, port, _items(given.get(port.name)))
+            items = _items(own := given.get(port.name))
+            gaps = items and port.kind == "values"
+            read[port.name] = _input(canvas, port, _listed(own) if gaps else items)
     audit.raise_faults()
     return read
 
@@ -144,7 +146,7 @@ def _input(canvas: Canvas, port: Port, items: list[Any]) -> Any:
     if port.kind in CARRIED:
         items = [_unpacked(port, item) for item in items]
     elif port.kind != "plain" and (stray := [i for i in items if isinstance(i, Parcel)]):
-        wanted = port.setting.expected if port.setting else "geometry"
+        wanted = port.setting.expected if port.setting else port.kind
         raise InputError("", f"It was given {stray[0].kind}.", f"Expected {wanted}.")
     if port.kind == "geometry":
         return canvas.drawn(items) if items else None

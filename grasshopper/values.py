@@ -26,6 +26,13 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
+class Vectors:
+    """Directions, which no unit scales."""
+
+    vectors: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Coloured:
     """A mesh with a row of ``palette`` for each vertex.
 
@@ -52,6 +59,8 @@ class Patch:
     mesh: Mesh
     groups: Ints
     """Faces with one number are one face to the designer: an n-gon, or the face of a Brep."""
+    colours: Ints | None = None
+    """Red, green and blue for each vertex, from 0 to 255."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +78,7 @@ class Drawn:
         yield from (self.points, *self.lines)
         for patch in self.patches:
             yield from (patch.mesh.vertices, patch.mesh.faces, patch.groups)
+            yield from () if patch.colours is None else (patch.colours,)
 
     @cached_property
     def _digest(self) -> bytes:

@@ -7,12 +7,14 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..core.brief.lines import BriefLine
 from ..core.errors import placed
 from ..core.progress import Progress, silent
 from ..core.run.result import Result
 from ..core.run.simulation import Simulation
+from ..meshes.own_values import with_condition
 from ..report.graphics.places import line_of, sight_of
 from ..report.graphics.views import check_views
 from .outputs.writing import check_folder, write_outputs
@@ -25,14 +27,21 @@ class Study:
     """Reads a workbook, or a folder of CSV files. Raises an InputError with all of its faults.
 
     ``settings`` overrides the workbook as ``--set`` does: ``{"cell size": 10, "frames": 50}``.
+    ``conditions`` are your own, for the rules to test: under each name a value for each cell, or a
+    function that takes the cells and gives those.
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], settings: Mapping[str, object] | None = None
+        self,
+        path: str | os.PathLike[str],
+        settings: Mapping[str, object] | None = None,
+        *,
+        conditions: Mapping[str, Any] | None = None,
     ) -> None:
         self.path = workbook_path(path)
         self.folder = study_folder(self.path)
-        self.workbook = read_workbook(self.path, settings)
+        self._conditions = dict(conditions or {})
+        self.workbook = read_workbook(self.path, settings, own_conditions=tuple(self._conditions))
         self._stamp = self._site_stamp()
         self._ground: LoadedSite | None = None
 
@@ -70,7 +79,12 @@ class Study:
 
     def start(self, progress: Progress = silent) -> Simulation:
         """A simulation at frame 0, to step, pin and edit."""
-        return started(self.workbook, self.ground(progress))
+        ground = self.ground(progress)
+        cells = ground.cells
+        for name, given in self._conditions.items():
+            with placed(f"Condition '{name}'"):
+                cells = with_condition(cells, name, given(cells) if callable(given) else given)
+        return started(self.workbook, replace(ground, cells=cells))
 
     def run(
         self, out: str | os.PathLike[str] | None = None, *, progress: Progress = silent

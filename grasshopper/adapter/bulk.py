@@ -112,3 +112,8 @@ def numpy_points(array: Any) -> Floats:
 def numpy_faces(array: Any) -> Ints:
     """From an ``int[]`` with four corners for each face."""
     return _from_net(array, np.empty((len(array) // 4, 4), np.int32))
+
+
+def numpy_colours(array: Any) -> Ints:
+    """Red, green and blue from an ``int[]`` of ARGB colours."""
+    return _from_net(array, np.empty((len(array), 1), np.int32)) >> np.array([16, 8, 0]) & 255

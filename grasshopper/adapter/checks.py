@@ -40,9 +40,10 @@ def rhino_version() -> str:
 def _mesh() -> bool:
     coloured = Coloured(_MESH, np.eye(3), np.array([0, 1, 2, 2]))
     made = writing.painted(writing.mesh(_MESH, 1.0), coloured)
-    back = reading.drawn([made], 1.0, 0.001).patches[0].mesh
+    (patch,) = reading.drawn([made], 1.0, 0.001).patches
+    back, colours = patch.mesh, patch.colours
     same = np.array_equal(back.vertices, _MESH.vertices) and np.array_equal(back.faces, _MESH.faces)
-    return same and made.VertexColors.Count == 4
+    return same and colours is not None and np.array_equal(colours, 255 * np.eye(3)[coloured.rows])
 
 
 def _curves() -> bool:

@@ -18,7 +18,7 @@ from ...cad_export.geometry import Mesh
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ..values import Drawn, Patch, joined
-from .bulk import numpy_faces, numpy_points
+from .bulk import numpy_colours, numpy_faces, numpy_points
 
 _CURVE_TOLERANCE, _SURFACE_TOLERANCE = 0.01, 0.05
 """In metres: how far a polyline or a mesh may deviate, unless the document's tolerance is wider."""
@@ -98,7 +98,9 @@ def _patch(shape: rg.GeometryBase, unit: float, deviation: float) -> Patch:
         for number in range(shape.Ngons.Count):
             faces = list(shape.Ngons.GetNgon(number).FaceIndexList())
             groups[faces] = min(faces, default=0)
-        return Patch(mesh, groups)
+        painted = shape.VertexColors.Count == len(mesh.vertices) > 0
+        colours = numpy_colours(shape.VertexColors.ToARGBArray()) if painted else None
+        return Patch(mesh, groups, colours)
     brep = rg.Brep.TryConvertBrep(shape)
     if brep is None:
         raise _refused(f"A {type(shape).__name__} cannot be read. Explode it if it is a block.")

@@ -16,7 +16,7 @@ from System import Object
 from System.Drawing import Color
 
 from ...cad_export.geometry import Mesh, Polylines, Roofs, Solids
-from ..values import Colour, Coloured, Points, Tree, colours_of
+from ..values import Colour, Coloured, Points, Tree, Vectors, colours_of
 from .bulk import net_colours, net_faces, net_points
 
 
@@ -78,6 +78,8 @@ def native(found: Any, unit: float) -> Any:
         return mesh(found, unit) if len(found) else None
     if isinstance(found, Points):
         return list(net_points(found.points / unit))
+    if isinstance(found, Vectors):
+        return [rg.Vector3d(*row) for row in found.vectors.tolist()]
     if isinstance(found, Polylines):
         return curves(found, unit)
     if isinstance(found, Solids):

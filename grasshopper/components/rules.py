@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...core.errors import InputError
+from ...core.settings.words import tidy
 from ...study.examples.example import examples
 from ...study.live.following import Followed, follow_study, workbook_files
 from ...study.new import new_study
@@ -88,15 +89,18 @@ def rules(canvas: Canvas, path: str) -> dict[str, Any]:
     return _book_outputs(canvas, _following(canvas, followed))
 
 
-def study(canvas: Canvas, path: str, settings: tuple[Any, ...]) -> dict[str, Any]:
+def study(
+    canvas: Canvas, path: str, settings: tuple[Any, ...], conditions: tuple[Any, ...]
+) -> dict[str, Any]:
     file, overrides = _located(canvas, path), panel_values(settings, "settings", "cell size=10")
+    own = dict.fromkeys(name for item in conditions for name in map(tidy, str(item).splitlines()))
 
     def follow() -> Followed[Study]:
-        followed = follow_study(file, overrides)
+        followed = follow_study(file, overrides, own)
         followed.value = canvas.memory.get("last study")  # whose ground may serve again
         return followed
 
-    found = _following(canvas, canvas.remember("file", (file, overrides), follow))
+    found = _following(canvas, canvas.remember("file", (file, overrides, own), follow))
     canvas.memory["last study"], ground = found, found.ground()
     book = canvas.remember("book", found, lambda: Book(found.workbook, found.title, found.folder))
     for warning in ground.site.warnings:
@@ -125,6 +129,7 @@ COMPONENTS = (
             Port(
                 "settings", "Lines such as 'cell size=10', in place of the workbook's.", many=True
             ),
+            Port("conditions", "The names that Condition will add, for the sheets.", many=True),
         ],
         [Port("cells", "The site and its cells, for Run.", "cells"), _RULES, _USES],
         study,

@@ -11,8 +11,6 @@ import shapely
 from ...cad_export.geometry import Mesh, Polylines
 from ...cad_export.ground import on_ground, surface, thinned
 from ...core.errors import InputError, placed
-from ...core.scheme.plan import Plan
-from ...core.scheme.uses import Uses
 from ...core.settings.declaration import declared
 from ...core.site.existing import CLEARANCE, USUAL_HEIGHT
 from ...core.site.site import DEFAULT_LATITUDE, Feature, Site
@@ -24,16 +22,15 @@ from ...meshes.cells.own_cells import covered_ground, own_cells
 from ...meshes.outlines import GAP
 from ...readers.town.buildings import find_buildings
 from ...readers.town.roads import find_roads
-from ...report.graphics.colouring import Colouring
 from ...study.examples.hillside_site import hillside_layers, hillside_terrain
 from ...study.site.settings import FeatureRow, SiteSettings
 from ..component import SITE, Component, Port, matched, value
-from ..display import Carpet
 from ..drawn_shapes import area_of, cell_outlines, layer_of, shape_of, terrain_of
 from ..features import by_name
 from ..solving import Waiting
 from ..values import Drawn
 from ..wires import Cells
+from .fields import SHAPES, cell_colours, shapes_of
 
 if TYPE_CHECKING:
     from ..adapter.canvas import Canvas
@@ -49,6 +46,8 @@ _HEIGHT = replace(
     high=1000,
 )
 _SHOWN_POSTS = 10_000
+_MOST_SHAPES = 10_000
+"""Beyond so many cells, their shapes would slow every change, so only Cell Shapes gives them."""
 _SMALLEST_SITE = 25.0
 """In m². Less is taken for a drawing in metres in a document in millimetres."""
 
@@ -106,9 +105,8 @@ def cells(canvas: Canvas, **given: Any) -> dict[str, Any]:
     for warning in found.site.warnings:
         canvas.warn(warning)
     canvas.label(f"{len(found.cells):,} cells, {found.cells.areas.sum() / 1e4:.1f} ha")
-    bare = Plan(replace(found.site, features=()), found.cells, Uses([]))
-    carpet = canvas.remember("carpet", found, lambda: Carpet(found.site, found.cells))
-    return {"cells": found, "mesh": carpet.coloured(Colouring.of(bare, "slope"))}
+    shapes = shapes_of(canvas, found) if len(found.cells) <= _MOST_SHAPES else {}
+    return {"cells": found, "mesh": cell_colours(canvas, found, found, "slope"), **shapes}
 
 
 def _cells(
@@ -263,6 +261,10 @@ COMPONENTS = (
         [
             Port("cells", "The site and its cells, for Run.", "cells"),
             Port("mesh", "The cells on their ground, coloured by slope."),
+            *(
+                replace(port, help=f"{port.help} Beyond {_MOST_SHAPES:,} cells, use Cell Shapes.")
+                for port in SHAPES
+            ),
         ],
         cells,
     ),

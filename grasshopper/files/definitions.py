@@ -260,7 +260,7 @@ def _self_test() -> Definition:
     ]
     stages = [Node(key) for key, item in components().items() if item.panel == STAGES]
     feeds: dict[str, Feed] = {
-        "cells": "cells.cells",
+        "cells": "condition.conditioned",
         "rules": "brief.briefed",
         "stages": f"{stage_key('fitness')}.stage",
         "pins": "pin.pin",
@@ -268,9 +268,15 @@ def _self_test() -> Definition:
     }
     brief = Node("brief", {"rules": "rules.rules", "max_height": slider(60, 0, 100)})
     pin = Node("pin", {"geometry": "sample.road"})
+    own: dict[str, Feed] = {"name": panel("view"), "geometry": "cells.mesh"}
+    fields = [
+        Node("condition", {"cells": "cells.cells", **own}, hidden=True),
+        Node("cell shapes", {"cells": "cells.cells"}, hidden=True),
+    ]
     results = [
         *(Node(key, _RUN_WIRE) for key in ("preview", "histomap", "measures", "massing")),
         *(Node(key, _RUN_WIRE, hidden=True) for key in _DATA),
+        Node("scores", {**_RUN_WIRE, "pick": panel("far")}),
         Node("bake", {**_RUN_WIRE, "bake": button()}),
         Node("export", {**_RUN_WIRE, "write": toggle(True)}),
         Node("save", {**_RUN_WIRE, "save": toggle(True)}),
@@ -280,7 +286,7 @@ def _self_test() -> Definition:
         [site],
         [ground, Group("Workbook", _RULES, "", [example])],
         [cells, Group("Rules", _RULES, "", [*reading, pin]), Group("Stages", _STAGES, "", stages)],
-        [Group("Brief", _RULES, "", [brief])],
+        [Group("Conditions", _SITE, "", fields), Group("Brief", _RULES, "", [brief])],
         [Group("Run", _RUN, "", [Node("run", feeds)])],
         [Group("Results", _RESULTS, "", results)],
     ]

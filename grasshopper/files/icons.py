@@ -113,6 +113,20 @@ def _drawings() -> dict[str, Strokes]:
                 | _line(1, 1, 18, 9, 13.3, 16, 15, 23, 12),
             ),
         ],
+        "condition": [
+            *((c, _disc(12, 12, r)) for c, r in ((_INK, 11), (_BLUE, 10), (_PALE, 7.5))),
+            *((c, _disc(12, 12, r)) for c, r in ((_ORANGE, 5), (_RED, 2.5))),
+        ],
+        "cell shapes": [
+            *_shape(_PALE, 1, 17, 9, 11, 23, 13, 15, 22.5),
+            (_BLUE, _line(1.8, 12, 16, 12, 6) | _area(8, 7, 12, 0.5, 16, 7)),
+            (_RED, _disc(12, 16, 2.4)),
+        ],
+        "scores": [
+            (_INK, _box(1, 1, 2.5, 23) | _box(1, 21.5, 23, 23)),
+            (_BLUE, _line(2, 4, 5, 9, 14, 13, 9, 19, 16)),
+            *((c, _disc(19, 16, r)) for c, r in ((_INK, 4), (_GREEN, 3))),
+        ],
         "sample": [
             (_ORANGE, _disc(19, 4.5, 3.5)),
             *hill,

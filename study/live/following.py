@@ -74,14 +74,16 @@ def workbook_files(path: Path) -> list[Path]:
 
 
 def follow_study(
-    path: str | os.PathLike[str], settings: Mapping[str, object] | None = None
+    path: str | os.PathLike[str],
+    settings: Mapping[str, object] | None = None,
+    conditions: Mapping[str, object] | None = None,
 ) -> Followed[Study]:
     """A study with its ground made, which is kept for as long as the site does not change."""
     book = workbook_path(path)
     site_files: list[Path] = []
 
     def load() -> Study:
-        study = Study(book, settings)
+        study = Study(book, settings, conditions=conditions)
         site_files[:] = study.site_files()
         if followed.value is not None:
             study.reuse_ground(followed.value)

@@ -51,15 +51,21 @@ class Workbook:
 
 
 def read_workbook(
-    path: Path, overrides: Mapping[str, object] | None = None, *, any_condition: bool = False
+    path: Path,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    any_condition: bool = False,
+    own_conditions: Sequence[str] = (),
 ) -> Workbook:
     """Read a workbook or a folder of CSV files.
 
     With ``any_condition``, the rules may name conditions that the workbook does not define,
-    for a site that comes from elsewhere.
+    for a site that comes from elsewhere. Otherwise they may name ``own_conditions`` too.
     """
     audit = Audit()
-    workbook = audit_tables(path, read_study_tables(path), overrides or {}, audit, any_condition)
+    workbook = audit_tables(
+        path, read_study_tables(path), overrides or {}, audit, any_condition, own_conditions
+    )
     audit.raise_faults()
     return workbook
 
@@ -75,6 +81,7 @@ def audit_tables(
     overrides: Mapping[str, object],
     audit: Audit,
     any_condition: bool = False,
+    own_conditions: Sequence[str] = (),
 ) -> Workbook:
     """What can be read of the tables. The faults go to ``audit``, each cause once."""
     set_cells(tables, overrides, audit)
@@ -89,6 +96,8 @@ def audit_tables(
     uses = book.uses()
     features = book.read("Features", Vocabulary(uses.kinds)) if len(uses) else []
     conditions = None if any_condition else book.conditions(features, blocks)
+    if conditions is not None:
+        conditions += tuple(name for name in own_conditions if not match(name, conditions))
     vocabulary = Vocabulary(uses.kinds, conditions)
     rows, stages = [], []
     if len(uses):

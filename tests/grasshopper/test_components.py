@@ -184,7 +184,7 @@ def test_a_missing_package_says_how_to_install_it(rhino, monkeypatch):
     monkeypatch.setitem(sys.modules, "terracell.grasshopper", None)
     placed = rhino.place("Cells")
     assert "terracell grasshopper install" in placed.said("Error")
-    assert placed.out == {"cells": None, "mesh": None}
+    assert set(placed.out.values()) == {None}
 
 
 def test_a_definition_from_an_older_or_a_newer_release_works(rhino):

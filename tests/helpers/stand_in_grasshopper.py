@@ -10,8 +10,9 @@ from types import ModuleType, SimpleNamespace
 from helpers import stand_in_net, stand_in_rhino
 from helpers.grasshopper_files import objects_of, read_binary, read_xml
 from helpers.stand_in_net import Color, Enum, Generic, Guid, Net, Object, properties, takes
-from helpers.stand_in_rhino import GeometryBase, Point3d
+from helpers.stand_in_rhino import GeometryBase, Point3d, Vector3d
 
+_NATIVE = (GeometryBase, Point3d, Vector3d, Color, Guid)
 Level = Enum.of("GH_RuntimeMessageLevel", "Remark", "Warning", "Error")
 Context = Enum.of("GH_DocumentContext", "Loaded", "Close")
 
@@ -69,7 +70,7 @@ def _marshalled(value):
     for item in items:
         ours = type(item).__name__ == "Parcel" and not hasattr(item, "__iter__")
         plain = item is None or type(item) in (str, int, float, bool)
-        assert ours or plain or isinstance(item, (GeometryBase, Point3d, Color, Guid)), type(item)
+        assert ours or plain or isinstance(item, _NATIVE), type(item)
         assert getattr(item, "valid", True), item
     return items
 

@@ -164,6 +164,10 @@ class _Colours:
         assert colours.kind is Color
         self.rows = colours.rows
 
+    def ToARGBArray(self):
+        channels = (bytes([one.A, one.R, one.G, one.B]) for one in self.rows)
+        return NetArray(int, [int.from_bytes(one, "big", signed=True) for one in channels])
+
 
 class _Ngons(list):
     Count = property(len)
