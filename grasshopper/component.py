@@ -21,9 +21,10 @@ CARRIED = {
     "terrain": "Terrain",
     "feature": "Feature",
     "cells": "Cells or Study",
-    "rules": "Rules, Study or Brief",
+    "rules": "Rules, Study, Rule Set or Brief",
+    "row": "Use, Site Rule, Rose or another row component",
     "stage": "a stage component",
-    "pin": "Pin",
+    "pin": "Pin or Start",
     "run": "Run",
 }
 """The kinds of our own values that wires carry, each with the components that give it."""

@@ -12,6 +12,7 @@ from ..cad_export.settings import ExportSettings
 from ..core.errors import InputError, placed
 from ..core.run.simulation import Simulation
 from ..core.scheme.plan import covered_cells
+from ..core.scheme.uses import OFF
 from ..core.settings.words import choose, match
 from ..core.site.site import Feature, Site
 from ..core.site.tessellation import Tessellation
@@ -36,6 +37,14 @@ class Setup:
     @property
     def run_seed(self) -> int | None:
         return self.book.workbook.site.seed if self.seed is None and self.book else self.seed
+
+    @property
+    def held(self) -> list[Pin]:
+        return [pin for pin in self.pins if pin.held]
+
+    @property
+    def starts(self) -> list[Pin]:
+        return [pin for pin in self.pins if not pin.held]
 
     @property
     def site(self) -> Site:
@@ -78,7 +87,8 @@ class Player:
         if setup == self._tried and not (afresh and (self._edited or self.error)):
             return
         self._tried, old = setup, self.setup
-        restart = afresh or setup.run_seed != old.run_seed or setup.saved != old.saved
+        begins = [(one.run_seed, one.saved, one.starts) for one in (setup, old)]
+        restart = afresh or begins[0] != begins[1]
         try:
             if restart or self.simulation is None:
                 self._start(setup, go_on=go_on and afresh and _same_ground(setup, old))
@@ -137,7 +147,11 @@ class Player:
             return
         simulation = Simulation(setup.site, cells, book.rules, specs, setup.run_seed or 0)
         if setup.pins:
-            simulation.set_pins(_pinned_cells(setup.pins, cells, book.rules.uses.names))
+            start, uses = simulation.start, book.rules.uses
+            for cell, use in _pinned_cells(setup.starts, cells, uses.names).items():
+                if not start.fixed[cell]:
+                    start.use[cell] = uses.index(use) if use else OFF
+            simulation.set_pins(_pinned_cells(setup.held, cells, uses.names))
             simulation.reset()
         self.simulation = simulation
 
@@ -154,9 +168,9 @@ class Player:
                 same_site and setup.site.sun_date == site.sun_date and _same_cells(wired, cells)
             ):
                 site, cells = setup.site, wired
-        pins = _pinned_cells(setup.pins, cells, rules.uses.names)
+        pins = _pinned_cells(setup.held, cells, rules.uses.names)
         simulation.update(rules=rules, stages=specs, site=site, cells=cells)
-        if setup.pins or old.pins:
+        if setup.held or old.held:
             simulation.set_pins(pins)
 
     def _completed(self, cells: Tessellation, book: Book | None) -> Tessellation:

@@ -43,6 +43,19 @@ class Book:
 
 
 @dataclass(frozen=True)
+class Row:
+    """On a ``row`` wire: what a component gives for each column of a sheet."""
+
+    component: str
+    sheet: str
+    values: tuple[tuple[str, object], ...]
+
+    def __str__(self) -> str:
+        given = (f"{name} {tidy(value)}" for name, value in self.values if value is not None)
+        return f"{self.component}: {', '.join(given)}"
+
+
+@dataclass(frozen=True)
 class StageEdit:
     """On a ``stage`` wire: a model, and the settings that the canvas gives it, by their names."""
 
@@ -61,9 +74,11 @@ class Pin:
 
     geometry: Geometry
     use: str
+    held: bool = True
+    """Otherwise the cells only start with the use."""
 
     def __str__(self) -> str:
-        return f"Pin: {self.use or 'off'}"
+        return f"{'Pin' if self.held else 'Start'}: {self.use or 'off'}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ from ..core.brief.lines import BriefLine
 from ..core.errors import Audit, InputError
 from ..core.settings.declaration import Vocabulary
 from ..core.settings.words import choose, fold, match
-from ..core.stage import models
 from ..meshes.cells.kinds import CELL_KINDS
 from ..readers.tables.table import Table
 from .examples.example import Example, examples
@@ -24,8 +23,9 @@ from .workbook.brief_settings import follow_brief, set_lines, split_values
 from .workbook.entries import Entry
 from .workbook.overrides import set_cells, set_entries
 from .workbook.reading import audit_tables
-from .workbook.sheet import as_typed, sheets
+from .workbook.sheet import as_typed
 from .workbook.sheets.stages import StageBlock
+from .workbook.tables import tables_of
 from .workbook.writer import write_workbook
 
 Files = Union[str, "os.PathLike[str]", Sequence[Union[str, "os.PathLike[str]"]]]
@@ -167,12 +167,6 @@ def _tables(
     rules = set_lines(example.rules, lines, vocabulary, audit)
     follow_brief(blocks, rules, blank=True)
     rows: Sequence[Any] = [*entries, *example.features, *example.uses, *rules, *blocks]
-    wanted = {FeatureRow, *(kind for block in blocks for kind in models()[block.model].reads)}
-    tables = []
-    for sheet in sheets():
-        own = [row for row in rows if isinstance(row, sheet.row_type)]
-        if own or sheet.row_type in wanted:
-            cells = [[sheet.note], *sheet.lay_out(own, vocabulary)]
-            tables.append(Table(sheet.name, cells, STUDY_NAME))
+    tables = tables_of(rows, vocabulary, STUDY_NAME)
     set_cells(tables, settings, audit)
     return tables

@@ -59,7 +59,7 @@ def _briefed(book: Book, values: Mapping[str, object]) -> tuple[Book, list[str]]
         row.name: None for row in set_lines([], named, vocabulary, Audit())
     }
     lines.update({row.name: row.value for row in rules.of(BriefLine) if row.name in lines})
-    stages = tuple(_following(spec, lines) for spec in workbook.stages)
+    stages = tuple(following(spec, lines) for spec in workbook.stages)
     changed = replace(book, workbook=replace(workbook, rules=rules, stages=stages))
     return changed, list(map(_as_input, audit.warnings))
 
@@ -68,7 +68,7 @@ def _as_input(text: str) -> str:
     return text.replace("--set ", "The line ")
 
 
-def _following(spec: StageSpec, lines: Mapping[str, float | None]) -> StageSpec:
+def following(spec: StageSpec, lines: Mapping[str, float | None]) -> StageSpec:
     """A line that is given takes the place of a stage's setting of the same name."""
     own = [item for item in declared(spec.model.Settings) if item.name in lines]
     read = {item.attribute: item.read(lines[item.name]) for item in own}

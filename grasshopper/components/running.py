@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.brief.lines import amount
@@ -21,6 +22,12 @@ if TYPE_CHECKING:
     from ..adapter.canvas import Canvas
 
 FROM_RUN = Port("run", "From Run.", "run", needed=True)
+_COVERED = Port(
+    "geometry",
+    "Points in the cells, curves across them, or closed curves round them.",
+    "geometry",
+    needed=True,
+)
 
 
 def run(
@@ -86,6 +93,10 @@ def pin(canvas: Canvas, geometry: Drawn, use: str) -> dict[str, Any]:
         return {"pin": Pin(shape_of(geometry, filled=True), use)}
 
 
+def start(canvas: Canvas, geometry: Drawn, use: str) -> dict[str, Any]:
+    return {"pin": replace(pin(canvas, geometry, use)["pin"], held=False)}
+
+
 def on_request(
     canvas: Canvas, down: bool, run: RunState, key: object, act: Callable[[], Any]
 ) -> Any:
@@ -115,14 +126,14 @@ COMPONENTS = (
         "Runs the stages frame by frame. Changes to its inputs take effect at the next frame.",
         [
             Port("cells", "From Cells or Study. New cells take over the old ones' state.", "cells"),
-            Port("rules", "From Rules, Study or Brief.", "rules"),
+            Port("rules", "From Rules, Study, Rule Set or Brief.", "rules"),
             Port(
                 "stages",
                 "Stage components, in the order to run. Empty for the workbook's stages.",
                 "stage",
                 many=True,
             ),
-            Port("pins", "From any number of Pin components.", "pin", many=True),
+            Port("pins", "From any number of Pin and Start components.", "pin", many=True),
             value("play", False, "A toggle: keeps running, and runs on after each change."),
             value("step", False, "A button: advances by 'speed' frames."),
             value("reset", False, "A button: goes back to the start."),
@@ -163,16 +174,20 @@ COMPONENTS = (
         RUN,
         "Holds cells to a use while the plan grows round them.",
         matched(
-            Port(
-                "geometry",
-                "Points in the cells, curves across them, or closed curves round them.",
-                "geometry",
-                needed=True,
-            ),
+            _COVERED,
             value("use", "", "The use to hold them to. Empty holds them off."),
         ),
         [Port("pin", "The pin, for Run.", "pin")],
         pin,
+    ),
+    Component(
+        "start",
+        "Start",
+        RUN,
+        "Gives cells a use at frame 0, and leaves them free to change. A new one restarts Run.",
+        matched(_COVERED, value("use", "", "The use that they start with.")),
+        [Port("pin", "The start, for Run's 'pins'.", "pin")],
+        start,
     ),
     Component(
         "save",

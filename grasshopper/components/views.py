@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -146,7 +147,7 @@ def _measures(run: RunState) -> dict[str, Any]:
     }
 
 
-def cell_data(canvas: Canvas, run: RunState, value: str) -> dict[str, Any]:
+def cell_data(canvas: Canvas, run: RunState, value: str, frame: int | None) -> dict[str, Any]:
     plan = run.result.plan
     cells, terrain = plan.cells, plan.site.terrain
 
@@ -157,10 +158,15 @@ def cell_data(canvas: Canvas, run: RunState, value: str) -> dict[str, Any]:
     outlines, centres = canvas.remember("shapes", (cells, terrain), shapes)
     with placed("Input 'value'"):
         values = cell_values(run.result, value)[0]
+    use, history = plan.use, run.result.history
+    if frame is not None:
+        if frame >= len(history):
+            canvas.warn(f"The run has only reached frame {len(history) - 1:,}.")
+        use = next(islice(history, frame, None), use)
     return {
         "outlines": outlines,
         "centres": centres,
-        "uses": np.array([*plan.uses.names, ""], dtype=object)[plan.use],
+        "uses": np.array([*plan.uses.names, ""], dtype=object)[use],
         "storeys": plan.storeys(),
         "values": values,
     }
@@ -230,7 +236,17 @@ COMPONENTS = (
         "Cell Data",
         RESULTS,
         "An item for each cell, to build your own geometry on.",
-        [FROM_RUN, value("value", "slope", f"What 'values' holds: {_VALUES}.")],
+        [
+            FROM_RUN,
+            value("value", "slope", f"What 'values' holds: {_VALUES}."),
+            value(
+                "frame",
+                None,
+                "The past frame that 'uses' shows. Empty for the newest.",
+                kind="whole",
+                low=0,
+            ),
+        ],
         [
             Port("outlines", "Each cell's outline, on the ground."),
             Port("centres", "A point within each cell, on the ground."),

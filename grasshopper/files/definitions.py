@@ -22,6 +22,19 @@ _SITE, _RULES, _STAGES, _RUN, _RESULTS = "c9dcb4", "f3dcb0", "ecc3a4", "e5b0a5",
 _MOST_SLIDERS = 6
 _RUN_WIRE = {"run": "run.run"}
 _DATA = ("cell data", "streets", "buildings", "ground")
+_ROWS = {
+    "use": {"name": "school"},
+    "site rule": {"condition": "view", "from_": "0.5", "use": "school", "push": "0.1"},
+    "rose": {"use": "school", "affects": "garden", "south": "1"},
+    "building type": {"name": "hall", "use": "school", "form": "cell"},
+    "street class": {"class_": "lane", "carriageway": "4"},
+    "relation": {"use": "school", "affects": "school", "where": "beside", "push": "-1"},
+    "cluster rule": {"use": "school", "action": "disrupt"},
+    "if then": {"cell_is": "school", "becomes": "vacant"},
+    "brief line": {"line": "max far", "value": "3"},
+    "sensitivity": {"condition": "slope", "from_": "30", "sensitivity": "1"},
+}
+"""What the self-test gives each row component."""
 _VIEWS = ("use", "storeys", "slope", "elevation", "frame settled")
 _MEASURED = ("local floor area ratio", "distance to street", "sun on ground", "sun on facades")
 
@@ -263,11 +276,18 @@ def _self_test() -> Definition:
         "cells": "condition.conditioned",
         "rules": "brief.briefed",
         "stages": f"{stage_key('fitness')}.stage",
-        "pins": "pin.pin",
+        "pins": ["pin.pin", "start.pin"],
         "solve": toggle(True),
     }
-    brief = Node("brief", {"rules": "rules.rules", "max_height": slider(60, 0, 100)})
+    brief = Node("brief", {"rules": "rule set.rules", "max_height": slider(60, 0, 100)})
     pin = Node("pin", {"geometry": "sample.road"})
+    start = Node("start", {"geometry": "sample.stream", "use": panel("void")})
+    rows = [
+        Node(key, {name: panel(text) for name, text in own.items()}) for key, own in _ROWS.items()
+    ]
+    gathered = Node(
+        "rule set", {"rows": [f"{key}.row" for key in _ROWS], "workbook": "rules.rules"}
+    )
     own: dict[str, Feed] = {"name": panel("view"), "geometry": "cells.mesh"}
     fields = [
         Node("condition", {"cells": "cells.cells", **own}, hidden=True),
@@ -276,6 +296,7 @@ def _self_test() -> Definition:
     results = [
         *(Node(key, _RUN_WIRE) for key in ("preview", "histomap", "measures", "massing")),
         *(Node(key, _RUN_WIRE, hidden=True) for key in _DATA),
+        Node("write workbook", {**_RUN_WIRE, "write": button()}),
         Node("scores", {**_RUN_WIRE, "pick": panel("far")}),
         Node("bake", {**_RUN_WIRE, "bake": button()}),
         Node("export", {**_RUN_WIRE, "write": toggle(True)}),
@@ -283,10 +304,15 @@ def _self_test() -> Definition:
     ]
     site, ground, cells = _site(20, {})
     columns = [
-        [site],
+        [site, Group("Rows", _RULES, "", rows)],
         [ground, Group("Workbook", _RULES, "", [example])],
-        [cells, Group("Rules", _RULES, "", [*reading, pin]), Group("Stages", _STAGES, "", stages)],
-        [Group("Conditions", _SITE, "", fields), Group("Brief", _RULES, "", [brief])],
+        [
+            cells,
+            Group("Rules", _RULES, "", [*reading, pin, start]),
+            Group("Stages", _STAGES, "", stages),
+        ],
+        [Group("Conditions", _SITE, "", fields), Group("Rule Set", _RULES, "", [gathered])],
+        [Group("Brief", _RULES, "", [brief])],
         [Group("Run", _RUN, "", [Node("run", feeds)])],
         [Group("Results", _RESULTS, "", results)],
     ]

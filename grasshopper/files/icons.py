@@ -133,6 +133,57 @@ def _drawings() -> dict[str, Strokes]:
             (_BLUE, _line(2, 14, 11.5, 11, 15, 13, 19)),
         ],
         "rules": [*_cells("gggg wrww owwr wwow", 1, 1, 5)],
+        "rule set": [
+            (_INK, _line(1.5, 7, 4, 15, 12, 7, 20) | _line(1.5, 7, 12, 15, 12)),
+            *(
+                one
+                for y, c in ((1, _RED), (9, _ORANGE), (17, _GREEN))
+                for one in _framed(c, 1, y, 8, y + 6)
+            ),
+            *_cells("gg ww", 13, 7, 5),
+        ],
+        "use": [*_framed(_RED, 1, 1, 15, 15), *_framed(_GREEN, 9, 9, 23, 23)],
+        "site rule": [
+            *_shape(_PALE, 1, 22.5, 23, 9, 23, 22.5),
+            (_RED, _box(1, 6, 13, 9) | _box(5.5, 1.5, 8.5, 13.5)),
+        ],
+        "rose": _cells("ogo sws prp", 1, 1, 7),
+        "building type": [
+            *_framed(_ORANGE, 13, 2, 23, 22),
+            (_PAPER, _box(16, 5, 20, 8) | _box(16, 11, 20, 14)),
+            *_shape(_SAND, 1.5, 21.5, 1.5, 13, 7, 7.5, 12.5, 13, 12.5, 21.5),
+        ],
+        "street class": [
+            *_framed(_SAND, 2, 1, 22, 23),
+            (_INK, _box(7, 1, 17, 23)),
+            (_PAPER, _box(11, 3, 13, 10) | _box(11, 14, 13, 21)),
+        ],
+        "relation": [
+            (_INK, _line(1.8, 7, 17, 17, 7)),
+            *((c, _disc(6, 18, r)) for c, r in ((_INK, 5.5), (_RED, 4.5))),
+            *((c, _disc(18, 6, r)) for c, r in ((_INK, 5.5), (_GREEN, 4.5))),
+        ],
+        "cluster rule": _cells("wwww wrrw wrrr wwrw", 1, 1, 5),
+        "if then": [
+            *_shape(_SAND, 1, 8, 8, 1, 15, 8, 8, 15),
+            (_INK, _line(1.6, 8, 15, 8, 19, 14, 19)),
+            *_framed(_RED, 14, 14, 23, 23),
+        ],
+        "brief line": [
+            *_framed(_ORANGE, 4, 10, 11, 23),
+            *_framed(_SAND, 13, 14, 20, 23),
+            (_RED, _box(0, 4, 24, 7)),
+        ],
+        "sensitivity": [
+            *_shape(_GREEN, 4, 20, 4, 10, 11, 3, 22, 2, 21, 13, 14, 20),
+            (_INK, _line(1.2, 1.5, 22.5, 16, 8)),
+        ],
+        "write workbook": [*sheet, *_down(17.5, 23, _BLUE)],
+        "start": [
+            *_shape(_SAND, 12, 15, 23, 19, 12, 23, 1, 19),
+            *_shape(_GREEN, 10, 2, 21, 6.5, 10, 11),
+            (_INK, _line(1.6, 10, 1.5, 10, 19)),
+        ],
         "study": [*sheet, *_shape(_GREEN, 8, 22.5, 13, 13, 16, 16, 19, 14.5, 23, 22.5)],
         "example": [
             *page,
