@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Shapes
-from ..core.geometry.shapes import Geometry, linework, parts
+from ..core.geometry.shapes import Geometry, linework, mitred, parts
 from ..core.geometry.triangles import Triangles
 from ..core.scheme.plan import Plan
 from ..core.scheme.uses import OFF
@@ -111,7 +111,7 @@ class GroundLayers:
         """Features as far as they lie in the site, beyond which the ground may not be known."""
         boundary = self._site.boundary
         reach = self._plan.cells.size
-        margin = shapely.buffer(shapely.envelope(boundary), reach, join_style="mitre")
+        margin = mitred(shapely.envelope(boundary), reach)
         for feature in self._site.features:
             path, colour = ("Features", feature.name), _FEATURES.get(feature.kind, _OUTLINES)
             spots = parts(feature.geometry, 0)

@@ -56,6 +56,13 @@ def sides(polygons: Shapes) -> tuple[Floats, Floats, Ints]:
     return np.where(flip, end, start), np.where(flip, start, end), polygon[ring]
 
 
+def mitred(shapes: Any, distance: Any, mitre_limit: float = 5.0) -> Any:
+    """Shapes grown by a distance, or shrunk by a negative one, with their corners kept sharp."""
+    # GEOS divides by zero at two parallel sides, harmlessly, and numpy would warn the user of it.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(shapes, distance, join_style="mitre", mitre_limit=mitre_limit)
+
+
 def largest_parts(shapes: Shapes) -> Shapes:
     """The largest polygon of each geometry, or an empty polygon where it has none."""
     result = np.array(shapes, dtype=object)

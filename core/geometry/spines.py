@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Mask, Shapes
+from ..geometry.shapes import mitred
 from .shapes import Geometry, line_segments, linework, parts
 
 WIDEST_ROAD = 30.0
@@ -124,4 +125,4 @@ def between_kerbs(lines: Shapes) -> Shapes:
     between = shapely.points(middles[one] + across[one] * apart[:, None] / 2)
     held = np.bincount(shapely.STRtree(between).query(found, "contains")[0], minlength=len(found))
     found = found[held * step * np.median(np.abs(apart)) > shapely.area(found) / 2]
-    return parts(shapely.buffer(found, _HAIR, join_style="mitre"), 2)
+    return parts(mitred(found, _HAIR), 2)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints, Mask, Shapes
-from ..geometry.shapes import largest_parts, less, parts
+from ..geometry.shapes import largest_parts, less, mitred, parts
 from ..site.site import Site
 from ..site.tessellation import Tessellation
 from .paving import Paving
@@ -50,7 +50,7 @@ def footprints(land: Land, cells: Ints, setbacks: Floats | float) -> Shapes:
     shapes = land.cells.polygons[cells]
     setbacks = np.broadcast_to(setbacks, len(shapes))
     inset = setbacks > 0
-    shapes[inset] = shapely.buffer(shapes[inset], -setbacks[inset], join_style="mitre")
+    shapes[inset] = mitred(shapes[inset], -setbacks[inset])
     shapes = largest_parts(less(shapes, kept_clear(land)))
     # CAD programs reject sides shorter than their tolerance, and corners in a straight wall are
     # only clutter.

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Mask
+from ..geometry.shapes import mitred
 from .footprints import kept_clear
 from .open_ground import OpenGround
 from .plan import Plan
@@ -48,7 +49,7 @@ def follow_changes(plan: Plan, before: Plan) -> str:
     gone = changed[buildings.cell]
     if streets:
         paved = kept_clear(plan)
-        inner = shapely.buffer(buildings.footprints, -_GRAZE, join_style="mitre")
+        inner = mitred(buildings.footprints, -_GRAZE)
         gone[shapely.STRtree(paved).query(inner, "intersects")[0]] = True
     take_down(plan, gone)
     if streets and (ground := plan.open_ground) is not None:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Mask, Shapes
-from ..geometry.shapes import Geometry, parts
+from ..geometry.shapes import Geometry, mitred, parts
 from .existing import FOOTWAY, STREET, ExistingRoads
 from .site import Feature
 
@@ -50,7 +50,7 @@ def _through_roads(roads: ExistingRoads, boundary: Geometry) -> ExistingRoads:
     """Without the drives, footways and dead ends on the site. Streets that cross it stay."""
     minor = (np.isin(roads.classes, _MINOR) & roads.are(STREET)) | roads.are(FOOTWAY)
     roads = ExistingRoads.joined([roads[~minor], roads[minor].outside(boundary)])
-    inner = shapely.buffer(boundary, -_EDGE, join_style="mitre")
+    inner = mitred(boundary, -_EDGE)
     streets = shapely.union_all(roads[roads.are(STREET)].within(inner).lines)
     local = _local(parts(streets, 1), inner)
     if not len(local):

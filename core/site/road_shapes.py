@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Shapes
-from ..geometry.shapes import Geometry, parts
+from ..geometry.shapes import Geometry, mitred, parts
 from ..geometry.spines import WIDEST_ROAD, between_kerbs, breadth, is_thin, spines
 from .existing import ExistingRoads, merged
 
@@ -43,8 +43,8 @@ def drawn_roads(shapes: Geometry | Shapes, width: float = 0.0) -> tuple[Existing
 def _joined(surfaces: list[Geometry]) -> Shapes:
     if len(whole := merged(surfaces)) < 1 or len(surfaces) < 2:
         return whole
-    grown = shapely.union_all(shapely.buffer(whole, _SEAM, join_style="mitre"))
-    return parts(shapely.buffer(grown, -_SEAM, join_style="mitre"), 2)
+    grown = shapely.union_all(mitred(whole, _SEAM))
+    return parts(mitred(grown, -_SEAM), 2)
 
 
 def _thin_outlines(lines: Shapes) -> Shapes:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Shapes
-from ..geometry.shapes import Geometry, parts, without_pinches
+from ..geometry.shapes import Geometry, mitred, parts, without_pinches
 from .context import Context
 from .demolition import goes, remaining
 from .existing import (
@@ -67,7 +67,7 @@ def in_town(site: Site, credits: Sequence[str] = ()) -> Site:
     def grown(by: Floats) -> Shapes:
         near = shapely.distance(context.footprints, site.boundary) <= by + _RIM
         shapes = context.footprints[near]
-        return shapely.buffer(shapes, by[near], join_style="mitre", mitre_limit=1.5)
+        return mitred(shapes, by[near], mitre_limit=1.5)
 
     clearance = np.array(clearances, dtype=float)[rows]
     taken = [feature.surface for feature in features if feature.kind == "road"]
@@ -139,6 +139,6 @@ def _extent(boundary: Geometry, footprints: Shapes, roads: ExistingRoads) -> Geo
     if len(beside):
         box = shapely.total_bounds([boundary, *beside])
         return shapely.box(*box + _RIM * np.array([-1, -1, 1, 1]))
-    around = shapely.buffer(boundary.envelope, 4 * _RIM, join_style="mitre")
+    around = mitred(boundary.envelope, 4 * _RIM)
     outside = roads.within(around).outside(boundary)
     return around if shapely.length(outside.lines).sum() > _TOWN_ROADS else shapely.Polygon()

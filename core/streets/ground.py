@@ -9,7 +9,7 @@ import shapely
 
 from ..arrays import Floats, Mask
 from ..errors import InputError
-from ..geometry.shapes import Geometry, parts
+from ..geometry.shapes import Geometry, mitred, parts
 from ..scheme.paving import ABUTMENT
 from ..scheme.plan import Plan, covered_cells
 from ..settings.declaration import setting
@@ -144,7 +144,7 @@ class StreetLand:
         self.land = shapely.difference(whole, shapely.union_all(closed))
         self._to_boundary = self.land
         if standard.binding:
-            inner = shapely.buffer(whole, -standard.width / 2, join_style="mitre")
+            inner = mitred(whole, -standard.width / 2)
             self.land = shapely.intersection(self.land, shapely.union(inner, approach))
         self.water = shapely.union_all(
             [

@@ -7,7 +7,7 @@ import shapely
 from scipy import ndimage
 
 from ...core.arrays import Floats, Shapes
-from ...core.geometry.shapes import Geometry, line_segments, linework, parts
+from ...core.geometry.shapes import Geometry, line_segments, linework, mitred, parts
 from ...core.progress import Progress, silent
 from ...core.site.site import Site
 from ...core.site.tessellation import Tessellation
@@ -79,7 +79,7 @@ def _lines_on(boundary: Geometry, geometries: Shapes) -> Shapes:
     lines = linework(geometries)
     if not len(lines):
         return lines
-    near = shapely.buffer(boundary, 0.01, join_style="mitre")
+    near = mitred(boundary, 0.01)
     return parts(shapely.intersection(shapely.force_2d(lines), near), 1)
 
 

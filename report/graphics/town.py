@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from ...core.geometry.shapes import Geometry, parts
+from ...core.geometry.shapes import Geometry, mitred, parts
 from ...core.site.context import Context
 from ...core.site.site import Site
 from .relief import Bounds, around
@@ -43,7 +43,7 @@ def map_bounds(site: Site) -> Bounds:
 def _cut(site: Site) -> Context:
     context = site.context
     reach = max(_REACH * np.sqrt(site.boundary.convex_hull.area), _LEAST_REACH)
-    near = shapely.buffer(site.boundary.envelope, reach, join_style="mitre")
+    near = mitred(site.boundary.envelope, reach)
     extent: Geometry = shapely.intersection(near, context.extent).envelope
     rows = np.flatnonzero(shapely.intersects(context.footprints, extent))
     shapes = context.footprints[rows]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Shapes
-from ...core.geometry.shapes import Geometry, parts, sides
+from ...core.geometry.shapes import Geometry, mitred, parts, sides
 from ...core.scheme.finished_ground import FinishedGround
 from ...core.site.site import Site
 from ...core.site.terrain import Terrain
@@ -86,8 +86,8 @@ def block_outline(site: Site) -> Geometry:
         return shown_town(site).extent
     rim = _RIM * np.sqrt(boundary.convex_hull.area)
     pieces = shapely.simplify(_filled(boundary), rim / 4)
-    grown = shapely.union_all(shapely.buffer(pieces, 3 * rim, join_style="mitre", mitre_limit=2))
-    closed = shapely.buffer(shapely.union_all(_filled(grown)), -2 * rim, join_style="mitre")
+    grown = shapely.union_all(mitred(pieces, 3 * rim, mitre_limit=2))
+    closed = mitred(shapely.union_all(_filled(grown)), -2 * rim)
     ragged = shapely.get_num_coordinates(shapely.simplify(closed, rim / 2)) > 24
     hull = closed.convex_hull
     known = site.terrain.is_flat or site.terrain.outline.covers(boundary.convex_hull)

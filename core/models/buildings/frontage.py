@@ -9,7 +9,7 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask, Vectors, as_points, as_vectors
 from ...geometry.rays import crossings, first_hits
-from ...geometry.shapes import parts
+from ...geometry.shapes import mitred, parts
 from ...scheme.uses import OFF
 from .designs import Design
 from .land import FARTHEST, FRONTAGE_REACH, BuildingLand
@@ -127,8 +127,8 @@ class Frontage:
 
 def _sharp_rings(land: BuildingLand) -> list[Vectors]:
     """The outlines of the blocks, with the block on the left, and without their kerb radii."""
-    inner = shapely.buffer(land.blocks, -_ROUNDED_CORNER, join_style="mitre")
-    sharp = shapely.buffer(inner, _ROUNDED_CORNER, join_style="mitre", mitre_limit=2.5)
+    inner = mitred(land.blocks, -_ROUNDED_CORNER)
+    sharp = mitred(inner, _ROUNDED_CORNER, mitre_limit=2.5)
     rings = []
     for block in parts(shapely.normalize(shapely.simplify(sharp, CLEAR / 2)), 2):
         # In its normal form an outline runs clockwise, from a point that depends on it alone.

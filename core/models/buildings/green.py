@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Ints, Mask, Shapes
-from ...geometry.shapes import less, parts
+from ...geometry.shapes import less, mitred, parts
 from ...scheme.open_ground import OpenGround
 from ...scheme.plan import Plan
 from ...scheme.plots import NO_PLOT
@@ -25,13 +25,13 @@ def open_ground(
 ) -> OpenGround:
     """``own`` is each footprint's plot. A plot with no building is shared ground."""
     plan, used = land.plan, np.unique(own[own != NO_PLOT])
-    built = shapely.buffer(footprints, HAIR, join_style="mitre")
+    built = mitred(footprints, HAIR)
     others = np.concatenate([plan.site.context.footprints, plan.paths.surfaces, land.solids])
     gardens = plots.copy()
     gardens[own[own != NO_PLOT]] = shapely.difference(
         plots[own[own != NO_PLOT]], built[own != NO_PLOT]
     )
-    gardens, taken = gardens[used], shapely.buffer(plots[used], HAIR, join_style="mitre")
+    gardens, taken = gardens[used], mitred(plots[used], HAIR)
     if plan.plots is not None and not plan.plots.cut:
         # A given plot may hold several buildings, and reach under a street or a neighbour.
         gardens = less(gardens, np.concatenate([others, built, parts(land.paved, 2)]))

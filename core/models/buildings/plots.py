@@ -7,7 +7,7 @@ import shapely
 
 from ...arrays import Floats, Ints, Shapes, as_vectors
 from ...geometry.rays import first_hits
-from ...geometry.shapes import Geometry, largest_parts, parts, sides
+from ...geometry.shapes import Geometry, largest_parts, mitred, parts, sides
 from ...scheme.plots import NO_PLOT
 from .land import FRONTAGE_REACH, BuildingLand
 from .outlines import Outline, meeting, polygon, unit
@@ -50,7 +50,7 @@ def cut_plots(land: BuildingLand, outlines: list[Outline], longest_garden: float
     _give_away_strips(pieces, owner)
     plots = _merged(pieces, owner, len(outlines))
     # A piece may lie under two buildings, where a claim reaches over a neighbour's wall.
-    cores, tree = shapely.buffer(footprints, -HAIR, join_style="mitre"), shapely.STRtree(plots)
+    cores, tree = mitred(footprints, -HAIR), shapely.STRtree(plots)
     for index in np.flatnonzero(~shapely.contains(plots, cores)):
         others = tree.query(cores[index], "intersects")
         plots[others] = shapely.difference(plots[others], footprints[index])

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Ints, Mask, Shapes, as_points, as_vectors
-from ...geometry.shapes import Geometry, sides
+from ...geometry.shapes import Geometry, mitred, sides
 from .designs import Design
 from .frontage import CLEAR, STEP, stretches
 from .land import FRONTAGE_REACH
@@ -77,7 +77,7 @@ def _on_plot(
     along, width = unit(points[-1] - points[0]), abs(points[-1] - points[0]) + STEP
     bulge = max(((points - points[0]) / along).imag.max(), 0.0)
     middle = complex((points[0] + points[-1]) / 2 + 1j * along * bulge)
-    inside = shapely.buffer(plot, CLEAR / 10, join_style="mitre")
+    inside = mitred(plot, CLEAR / 10)
     shapely.prepare(inside)
     for design in rows.by_need(use):
         kind, setback = design.kind, float(rows.room[design][0][first : last + 1].max())

@@ -11,7 +11,7 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import InputError
-from ...geometry.shapes import Geometry
+from ...geometry.shapes import Geometry, mitred
 from ...scheme.uses import OFF
 from ...streets.lines import divided
 from ...streets.stage import StreetStage
@@ -95,11 +95,9 @@ class Field(StreetStage[FieldSettings]):
     def inner(self) -> Geometry:
         """The zone, less the strip by the site's boundary where a street would not fit."""
         margin = max(self.settings.street_width, self.plan.cells.size) / 2
-        site = shapely.buffer(self.plan.site.boundary, -1.5 * margin, join_style="mitre")
+        site = mitred(self.plan.site.boundary, -1.5 * margin)
         site = shapely.simplify(site, margin / 2)
-        return shapely.intersection(
-            self.outline, shapely.buffer(site, margin / 2, join_style="mitre")
-        )
+        return shapely.intersection(self.outline, mitred(site, margin / 2))
 
     def lay_first_street(self) -> None:
         network, points = self.network, self.drivable()

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask, Shapes, components
-from ...geometry.shapes import largest_parts, less, parts
+from ...geometry.shapes import largest_parts, less, mitred, parts
 from ...scheme.plan import Plan
 from ...scheme.plots import Plots
 from ...site.tessellation import Tessellation
@@ -140,7 +140,7 @@ def _verges(plan: Plan, plot: Ints, surfaces: Shapes) -> tuple[Shapes, Ints]:
     crossed[shapely.STRtree(cells.polygons).query(surfaces, "intersects")[1]] = True
     verges = parts(less(cells.polygons[street & crossed], surfaces), 2)
     front = np.flatnonzero(fronting(plan) & (plot > 0))
-    grown = shapely.buffer(verges, _TOLERANCE, join_style="mitre")
+    grown = mitred(verges, _TOLERANCE)
     verge, cell = shapely.STRtree(cells.polygons[front]).query(grown, "intersects")
     shared: Floats = shapely.area(shapely.intersection(grown[verge], cells.polygons[front[cell]]))
     order = np.argsort(-shared.round(7), kind="stable")[: np.count_nonzero(shared > _LEAST_OVERLAP)]

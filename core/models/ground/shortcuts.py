@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, Mask, Shapes, as_points, as_vectors
 from ...geometry.break_lines import edge_keys
-from ...geometry.shapes import Geometry, parts
+from ...geometry.shapes import Geometry, mitred, parts
 from ...scheme.plan import Plan
 from .stairs import Stairs
 from .stops import Stops
@@ -45,10 +45,10 @@ class Shortcuts:
     ) -> None:
         self.plan, self.stops, self.stairs, self.longest = plan, stops, stairs, longest
         self.width, margin = width, width / 2 + _CLEAR
-        things = shapely.buffer(_in_the_way(plan, off), margin, join_style="mitre", mitre_limit=2)
+        things = mitred(_in_the_way(plan, off), margin, mitre_limit=2)
         self.things = shapely.union_all(things)
         paved = shapely.buffer(plan.paving.outline, margin, quad_segs=2)
-        inside = shapely.buffer(plan.site.boundary, -margin, join_style="mitre")
+        inside = mitred(plan.site.boundary, -margin)
         self.land = shapely.difference(
             inside, shapely.union(shapely.simplify(paved, _CLEAR), self.things)
         )
@@ -81,7 +81,7 @@ class Shortcuts:
         west, south, east, north = boundary.bounds
         step = max(_WAYPOINT_SPACING, np.sqrt(boundary.area / _MOST_WAYPOINTS))
         lattice = np.mgrid[west + step / 2 : east : step, south + step / 2 : north : step]
-        round_them = shapely.buffer(self.things, _CLEAR, join_style="mitre")
+        round_them = mitred(self.things, _CLEAR)
         corners = shapely.get_coordinates(shapely.simplify(round_them, _CLEAR / 2))
         points = np.concatenate([lattice.reshape(2, -1).T, np.unique(corners, axis=0)])
         return points[shapely.contains_xy(self.land, *points.T)]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Mask, Shapes
-from ...geometry.shapes import Geometry, line_segments, parts, sides
+from ...geometry.shapes import Geometry, line_segments, mitred, parts, sides
 from ...geometry.spines import merged_lines
 from ...scheme.plan import Plan
 from ...streets.network import Network
@@ -53,7 +53,7 @@ class UrbanPlot:
         """From each sample to the boundary where it has no road."""
         self._cramped = shapely.buffer(rim, _JUNCTION_ROOM * network.settings.street_width)
         # Streets are drawn out to the boundary, and cut back afterwards.
-        margin = outline - shapely.buffer(outline, -self.ground.standard.width, join_style="mitre")
+        margin = outline - mitred(outline, -self.ground.standard.width)
         self.land = shapely.union(self.ground.land, margin)
         shapely.prepare([self._cramped, self.land])
         self.middle = complex(*shapely.get_coordinates(outline.centroid)[0])

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Shapes, components
-from ...geometry.shapes import Geometry, largest_parts, parts
+from ...geometry.shapes import Geometry, largest_parts, mitred, parts
 from .cuts import LARGEST_SQUARE, SAME_JUNCTION
 from .outlook import Points, as_lines, as_points, as_xy, direction, skew
 from .plot import UrbanPlot, overshooting
@@ -29,7 +29,6 @@ def wanted_area(plot: UrbanPlot, settings: BlockSettings) -> float:
     return min(settings.square_area, _LARGEST_SHARE * float(plot.outline.area))
 
 
-@np.errstate(divide="ignore", invalid="ignore")  # GEOS flags mitres of parallel sides, harmlessly.
 def choose_square(
     plot: UrbanPlot, streets: Points, settings: BlockSettings, left_at: complex | None
 ) -> tuple[Geometry, float]:
@@ -45,7 +44,7 @@ def choose_square(
         return shapely.Polygon(), 0.0
     streets_here = shapely.union_all(lines)
     half = settings.street_width / 2
-    blocks = shapely.buffer(parts(shapely.polygonize([streets_here]), 2), -half, join_style="mitre")
+    blocks = mitred(parts(shapely.polygonize([streets_here]), 2), -half)
     blocks = blocks[shapely.area(blocks) < LARGEST_SQUARE * area]
     forecourts = _forecourts(plot, streets, np.sqrt(area), half)
     paved = shapely.buffer(streets_here, half, cap_style="flat")
@@ -65,7 +64,7 @@ def choose_square(
         # That block is too thin to build on, so another square would waste it.
         cost += _WASTE_COST * ~shapely.contains_xy(places, left_at.real, left_at.imag)
     best = places[cost.argmin()]
-    verges = shapely.intersection(shapely.buffer(best, half, join_style="mitre"), paved)
+    verges = shapely.intersection(mitred(best, half), paved)
     return shapely.union(best, verges, grid_size=_PRECISION), float(cost.min())
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask
+from ...geometry.shapes import mitred
 from ...scheme.plan import Plan
 from ...site.patches import patches, patches_holding
 from ...site.tessellation import Tessellation
@@ -123,9 +124,7 @@ def _chains(back: Ints) -> list[list[int]]:
 def _gates(cells: Tessellation, chain: list[int]) -> Floats:
     """The middles of the edges between some cells. A line through them makes stairs straight."""
     shapes = cells.polygons[chain]
-    shared = shapely.intersection(
-        shapely.buffer(shapes[:-1], _HAIR, join_style="mitre"), shapes[1:]
-    )
+    shared = shapely.intersection(mitred(shapes[:-1], _HAIR), shapes[1:])
     return shapely.get_coordinates(shapely.centroid(shared))
 
 

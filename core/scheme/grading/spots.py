@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats, Ints, Mask, Shapes, Vectors, as_points, as_vectors, runs
+from ...geometry.shapes import mitred
 from ...site.site import Site
 from ..finished_ground import Grading
 from .banks import WIDEST_SHARE
@@ -87,7 +88,7 @@ def _twists(works: Works) -> Floats:
 def _round_gardens(gardens: Shapes) -> Floats:
     """Points just inside and just outside them, between which the earth that is spread runs out."""
     whole = shapely.simplify(shapely.union_all(gardens), _NARROWEST_BANK)
-    rims = shapely.buffer(whole, [-_GARDEN_RIM, _GARDEN_RIM], join_style="mitre")
+    rims = mitred(whole, [-_GARDEN_RIM, _GARDEN_RIM])
     points = shapely.get_coordinates(shapely.segmentize(rims, 2 * LONGEST_SIDE))
     return points[_spaced(points, _GARDEN_RIM)]
 

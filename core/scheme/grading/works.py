@@ -11,7 +11,7 @@ import shapely
 
 from ...arrays import Floats, Ints, Shapes
 from ...geometry.facets import Facets, plan_areas
-from ...geometry.shapes import Geometry, linework, parts
+from ...geometry.shapes import Geometry, linework, mitred, parts
 from ...geometry.triangles import Triangles
 from ...site.site import Site
 from ..buildings import Buildings
@@ -126,7 +126,7 @@ class Regions(NamedTuple):
     def of(cls, works: Works) -> Regions:
         boundary, kept, outlines = works.site.boundary, works.kept, works.platforms.outlines.copy()
         outlines = outlines[:0] if works.are_level else outlines
-        inner = shapely.buffer(boundary, -_RIM, join_style="mitre")
+        inner = mitred(boundary, -_RIM)
         shapely.prepare(inner)
         at_rim = ~shapely.contains(inner, outlines)
         outlines[at_rim] = shapely.intersection(outlines[at_rim], inner)
