@@ -35,9 +35,9 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         yield Figure(
             "Aggregate of 3,000 particles",
-            seconds(study_of("aggregate", folder).run, 3),
+            seconds(study_of("aggregate", folder, **{"stop at edge": "no"}).run, 3),
             "s",
-            "The `aggregate` example: 200 × 200 cells, ρ = 1, walkers from the edge.",
+            "The `aggregate` example: 200 × 200 cells, ρ = 1, walkers from the edge, with no stop.",
             at_most=3,
         )
         for example, side in (("aggregate", 2000), ("road-network", 1220)):

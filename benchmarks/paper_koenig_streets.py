@@ -81,7 +81,7 @@ def aggregates(pictures: Path) -> str:
     rows, plans = [], []
     for name, own in cases.items():
         results = [
-            run("aggregate", {**own, "seed": seed})
+            run("aggregate", {**own, "seed": seed, "stop at edge": "no"})
             for seed in SEEDS[: 1 if "seeds" in own else None]
         ]
         plans.append((name, results[0].plan))

@@ -7,6 +7,7 @@ from helpers.automata import GREEN, HOUSE, STREET, begin, grid, run
 from helpers.grounds import site_of
 
 from terracell.core.brief.lines import BriefLine
+from terracell.core.measures.settlement import cluster_sizes
 from terracell.core.models.fitness.rows import SitePush
 from terracell.core.models.rules.rows import VACANT, Transition
 from terracell.core.scheme.ranges import Range
@@ -108,7 +109,8 @@ def test_an_aggregate_stops_at_the_edge_or_says_that_it_built_a_wall(stop):
 def test_lakes_and_hills_gives_towns_on_the_designers_own_ground(sites, tmp_path):
     terrain, size = sites / "raster" / "volcano2.tif", {"cell size": 18}
     path = new_study("lakes-and-hills", tmp_path, terrain=terrain, cells="hex", settings=size)
-    assert Study(path).run().plan.built.mean() > 0.15
+    plan = Study(path).run().plan
+    assert (cluster_sizes(plan.cells, plan.built) >= 10).sum() == 3
 
 
 @pytest.mark.slow
