@@ -17,6 +17,14 @@ TAB = "Terracell"
 PANELS = ("1 Site", "2 Rules", "3 Stages", "4 Run", "5 Results", "6 Setup")
 SITE, RULES, STAGES, RUN, RESULTS, SETUP = PANELS
 
+COMMON = (
+    "terrain", "feature", "cells", "condition", "study", "rules", "rule set", "use", "site rule",
+    "rose", "building type", "stage fitness", "stage blocks", "stage terraces", "stage steering",
+    "stage buildings", "stage heights", "run", "pin", "preview", "buildings", "scores", "bake",
+    "export", "install",
+)  # fmt: skip
+"""The components that stand first in their panels, before a line."""
+
 CARRIED = {
     "terrain": "Terrain",
     "feature": "Feature",

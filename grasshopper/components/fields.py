@@ -10,6 +10,7 @@ import shapely
 
 from ...cad_export.ground import on_ground
 from ...core.errors import InputError, placed
+from ...core.geometry.shapes import distances
 from ...core.scheme.plan import Plan
 from ...core.scheme.uses import Uses
 from ...core.settings.words import match
@@ -18,6 +19,7 @@ from ...meshes.own_values import has_value, values_at_cells, values_on_mesh, wit
 from ...report.graphics.colouring import Colouring
 from ..component import SITE, Component, Port, value
 from ..display import Carpet
+from ..drawn_shapes import shape_of
 from ..solving import Waiting
 from ..values import Drawn, Points, Tree, Vectors, joined
 from ..wires import Cells
@@ -69,7 +71,7 @@ def condition(
     reach: float | None,
 ) -> dict[str, Any]:
     if not values and not geometry:
-        raise Waiting("Give 'values' one for each cell, or give 'geometry' a coloured mesh.")
+        raise Waiting("Give 'values' one for each cell, or give 'geometry' points or a mesh.")
 
     def make() -> Cells:
         with placed("Input 'values'" if values else "Input 'geometry'"):
@@ -87,9 +89,11 @@ def condition(
 
 
 def _sampled(cells: Cells, values: Any, drawn: Drawn, reach: float | None) -> np.ndarray:
+    if not values and not drawn.patches:
+        return distances(cells.cells.centres, shape_of(drawn, filled=False))
     if drawn.lines or (drawn.patches and len(drawn.points)):
-        mend = "For the distance to a curve, use Feature."
-        raise InputError("Input 'geometry'", "It takes either points or meshes.", mend)
+        mend = "For the distance to points or curves, give only those, and no values."
+        raise InputError("Input 'geometry'", "Values go with either points or meshes.", mend)
     if not drawn.patches:
         return values_at_cells(cells.cells, drawn.points, values, reach)
     if not values:
@@ -119,8 +123,8 @@ COMPONENTS = (
             ),
             Port(
                 "geometry",
-                "Points or meshes, seen from above. With no values, a coloured mesh gives its "
-                "brightness, from 0 for black to 1 for white.",
+                "Points or meshes, seen from above. With no values, points and curves give their "
+                "distance in metres, and a coloured mesh its brightness, from 0 to 1.",
                 "geometry",
             ),
             value(

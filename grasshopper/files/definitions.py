@@ -12,13 +12,13 @@ from ...core.site.site import FEATURE_KINDS
 from ...core.stage import models
 from ...meshes.cells.kinds import CELL_KINDS
 from ...study.examples.example import Example, ExampleStage, examples
-from ..component import STAGES, components, variable
+from ..component import components, variable
 from ..components.brief import PORTS
 from ..components.stages import stage_key
-from .layout import Definition, Feed, Group, Node
+from .layout import RESULTS, RULES, RUN, SITE, STAGES, Definition, Feed, Group, Node
+from .lessons import lessons
 from .widgets import Widget, button, choice, geometry, panel, slider, toggle
 
-_SITE, _RULES, _STAGES, _RUN, _RESULTS = "c9dcb4", "f3dcb0", "ecc3a4", "e5b0a5", "bcd3e2"
 _MOST_SLIDERS = 6
 _RUN_WIRE = {"run": "run.run"}
 _DATA = ("cell data", "streets", "buildings", "ground")
@@ -40,7 +40,13 @@ _MEASURED = ("local floor area ratio", "distance to street", "sun on ground", "s
 
 
 def definitions() -> list[Definition]:
-    return [*map(_of_family, families().values()), _own_site(), _self_test(), _install()]
+    return [
+        *map(_of_family, families().values()),
+        *lessons(),
+        _own_site(),
+        _self_test(),
+        _install(),
+    ]
 
 
 def families() -> dict[str, list[Example]]:
@@ -112,7 +118,7 @@ def _stages(family: Sequence[Example]) -> Group:
         "Move these as it plays. They take the place of the workbook's Stages sheet; an input "
         "with nothing on it follows the sheet."
     )
-    return Group("Stages", _STAGES, note, nodes)
+    return Group("Stages", STAGES, note, nodes)
 
 
 def _lines(example: Example) -> dict[str, float]:
@@ -131,7 +137,7 @@ def _briefing(family: Sequence[Example]) -> list[Group]:
         "back to the first stage that works toward the brief. Measures gives the verdicts."
     )
     node = Node("brief", {"rules": "study.rules", **feeds})
-    return [Group("Brief", _RULES, note, [node])] if feeds else []
+    return [Group("Brief", RULES, note, [node])] if feeds else []
 
 
 def _pinning() -> Group:
@@ -139,7 +145,7 @@ def _pinning() -> Group:
         "Right-click 'geometry', set points or curves, and type a use; none holds the cells off. "
         "Pin is orange until then."
     )
-    return Group("Pin", _RUN, note, [Node("pin", {"geometry": geometry(), "use": panel("", 90)})])
+    return Group("Pin", RUN, note, [Node("pin", {"geometry": geometry(), "use": panel("", 90)})])
 
 
 def _running(cells: str, rules: str, stages: Group) -> Group:
@@ -155,7 +161,7 @@ def _running(cells: str, rules: str, stages: Group) -> Group:
         "speed": slider(1, 1, 50),
     }
     note = "It plays when opened. 'reset' starts again, and 'solve' goes straight to the end."
-    return Group("Run", _RUN, note, [Node("run", feeds)])
+    return Group("Run", RUN, note, [Node("run", feeds)])
 
 
 def _results(example: Example) -> list[Group]:
@@ -187,7 +193,7 @@ def _results(example: Example) -> list[Group]:
         "Massing gives Breps once the run is at rest. Baking again replaces the last bake. To "
         "carry on another day, save the run, and give its file to Run's 'resume'."
     )
-    return [Group("Look", _RESULTS, looking, looks), Group("Take away", _RESULTS, taking, takes)]
+    return [Group("Look", RESULTS, looking, looks), Group("Take away", RESULTS, taking, takes)]
 
 
 def _workbook(names: Sequence[str], reader: str, folder: str = "") -> tuple[Group, Group]:
@@ -200,8 +206,8 @@ def _workbook(names: Sequence[str], reader: str, folder: str = "") -> tuple[Grou
     )
     reading = "It follows each save. For a workbook of your own, give 'path' a File Path."
     return (
-        Group("Workbook", _RULES, note, [Node("example", feeds)]),
-        Group(reader.title(), _RULES, reading, [Node(reader, {"path": "example.path"})]),
+        Group("Workbook", RULES, note, [Node("example", feeds)]),
+        Group(reader.title(), RULES, reading, [Node(reader, {"path": "example.path"})]),
     )
 
 
@@ -243,9 +249,9 @@ def _site(size: float, own: Mapping[str, Feed]) -> list[Group]:
     making = "Geometry is in the document's units. Sizes and widths are in metres."
     ground = Node("terrain", {"ground": "sample.ground"}, hidden=True)
     return [
-        Group("Site", _SITE, setting if own else "", [Node("sample", own, hidden=True)]),
-        Group("Ground and features", _SITE, "", [ground, *features]),
-        Group("Cells", _SITE, making, [Node("cells", cells, hidden=True)]),
+        Group("Site", SITE, setting if own else "", [Node("sample", own, hidden=True)]),
+        Group("Ground and features", SITE, "", [ground, *features]),
+        Group("Cells", SITE, making, [Node("cells", cells, hidden=True)]),
     ]
 
 
@@ -271,7 +277,7 @@ def _self_test() -> Definition:
         Node("study", {"path": "example.path", "settings": panel("cell size=40")}),
         Node("rules", {"path": "example.path"}),
     ]
-    stages = [Node(key) for key, item in components().items() if item.panel == STAGES]
+    stages = [Node(key) for key, item in components().items() if key.startswith(stage_key(""))]
     feeds: dict[str, Feed] = {
         "cells": "condition.conditioned",
         "rules": "brief.briefed",
@@ -304,17 +310,17 @@ def _self_test() -> Definition:
     ]
     site, ground, cells = _site(20, {})
     columns = [
-        [site, Group("Rows", _RULES, "", rows)],
-        [ground, Group("Workbook", _RULES, "", [example])],
+        [site, Group("Rows", RULES, "", rows)],
+        [ground, Group("Workbook", RULES, "", [example])],
         [
             cells,
-            Group("Rules", _RULES, "", [*reading, pin, start]),
-            Group("Stages", _STAGES, "", stages),
+            Group("Rules", RULES, "", [*reading, pin, start]),
+            Group("Stages", STAGES, "", stages),
         ],
-        [Group("Conditions", _SITE, "", fields), Group("Rule Set", _RULES, "", [gathered])],
-        [Group("Brief", _RULES, "", [brief])],
-        [Group("Run", _RUN, "", [Node("run", feeds)])],
-        [Group("Results", _RESULTS, "", results)],
+        [Group("Conditions", SITE, "", fields), Group("Rule Set", RULES, "", [gathered])],
+        [Group("Brief", RULES, "", [brief])],
+        [Group("Run", RUN, "", [Node("run", feeds)])],
+        [Group("Results", RESULTS, "", results)],
     ]
     report = Node(
         "self test", {"after": list(_ends(columns))}, shown=("report", panel("", 520, 700))
@@ -325,7 +331,7 @@ def _self_test() -> Definition:
         "your model, and writes only into Terracell/self-test in your home folder. The report "
         "is at the far right."
     )
-    columns.append([Group("Report", _RESULTS, note, [report])])
+    columns.append([Group("Report", RESULTS, note, [report])])
     return Definition("self-test", "Terracell: self-test", summary, columns)
 
 
@@ -349,5 +355,5 @@ def _install() -> Definition:
         "restart Rhino, and open self-test.ghx."
     )
     summary = "Installs Terracell in Rhino 8 or later. It needs the internet, and no other Python."
-    group = Group("Install", _SITE, note, [node])
+    group = Group("Install", SITE, note, [node])
     return Definition("install", "Terracell: install", summary, [[group]])

@@ -22,6 +22,8 @@ _FONT = (
 )
 _LETTERS = {word[0]: word[1:] for word in _FONT.split()}
 """Five rows of three dots, an octal digit a row."""
+_SHORT = {"Field Type": "FLD", "Termites": "TMT"}
+"""Where the first letters are those of another stage."""
 
 Strokes = Sequence[tuple[str, Mask]]
 
@@ -267,7 +269,7 @@ def _drawings() -> dict[str, Strokes]:
 
 def _lettered(name: str) -> Strokes:
     """For a component with no drawing of its own, such as a stage: letters over a row of cells."""
-    words = [[c for c in word if c in _LETTERS] for word in name.upper().split()]
+    words = [[c for c in word if c in _LETTERS] for word in _SHORT.get(name, name).upper().split()]
     letters = words[0][: max(1, 4 - len(words))] + [word[0] for word in words[1:3] if word]
     dots, number = np.zeros(_X.shape, dtype=bool), zlib.crc32(name.encode())
     for place, letter in enumerate(letters):

@@ -16,6 +16,9 @@ from .widgets import LETTER, Box, Widget, attributes
 Feed = Union[Widget, str, Sequence[str]]
 """A widget of its own, or one or more outputs, each as "node.output"."""
 
+SITE, RULES, STAGES, RUN, RESULTS = "c9dcb4", "f3dcb0", "ecc3a4", "e5b0a5", "bcd3e2"
+"""The colours of groups."""
+
 _ROW, _PITCH, _ICON = 20, 26, 30
 _WIRE, _BETWEEN_NODES, _BETWEEN_GROUPS, _TOP = 50, 36, 90, 130
 _NOTE_WIDTH = 300
@@ -171,7 +174,8 @@ def archive_of(definition: Definition) -> Chunk:
     for column in definition.columns:
         nodes, y = [node for group in column for node in group.nodes], _TOP + summary.height
         right = max(node.right for node in nodes)
-        left = max(_NOTE_WIDTH - right, *(node.left for node in nodes))
+        least = _NOTE_WIDTH if any(group.note for group in column) else 0
+        left = max(least - right, *(node.left for node in nodes))
         for group in column:
             y = sheet.group(group, x, y, left, right) + _BETWEEN_GROUPS
         x += left + right + _BETWEEN_GROUPS

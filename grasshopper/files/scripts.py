@@ -6,7 +6,7 @@ import base64
 from collections.abc import Mapping, Sequence
 from uuid import NAMESPACE_DNS, UUID, uuid5
 
-from ..component import TAB, Component, Port
+from ..component import COMMON, TAB, Component, Port
 from .archive import BITMAP, Chunk, to_binary
 from .icons import icon
 
@@ -14,7 +14,7 @@ SCRIPT = UUID("c9b2d725-6f87-4b07-af90-bd9aefef68eb")
 _PARAMETER = UUID("08908df5-fa14-4982-9ab2-1aa0927566aa")
 _NO_HINT = UUID("6a184b65-baa3-42d1-a548-3915b401de53")
 """Values arrive as they are, so that a wrong one gets our own message."""
-_FLATTEN, _SHOW_ICON, _PRIMARY = 1, 2, 2
+_FLATTEN, _SHOW_ICON, _PRIMARY, _SECONDARY = 1, 2, 2, 4
 
 MISSING = (
     "Terracell is not installed in Rhino's Python. Open install.ghx from the Terracell folder, or "
@@ -166,7 +166,7 @@ def user_object(component: Component) -> bytes:
         BaseID=SCRIPT,
         Category=TAB,
         Description=component.summary,
-        Exposure=_PRIMARY,
+        Exposure=_PRIMARY if component.key in COMMON else _SECONDARY,
         Icon=icon(component.key, component.name),
         InstanceGuid=guid("user object", component.key),
         Name=component.name,
