@@ -61,7 +61,7 @@ def joined_rules(rules: Rules, rows: Sequence[Row], only_ours: bool, audit: Audi
     return replace(rules, uses=uses, rows=tuple(found))
 
 
-def _key(row: Any) -> Hashable:
+def _key(row: Any) -> tuple[Any, ...] | None:
     """What two rows share if one replaces the other. None for rows that add up."""
     if isinstance(row, RosePush):
         return RosePush, row.use, row.affects, row.direction
