@@ -45,7 +45,8 @@ def joined_rules(rules: Rules, rows: Sequence[Row], only_ours: bool, audit: Audi
         merged: dict[Hashable, Any] = {_key(row) or n: row for n, row in enumerate(kept)}
         seen: dict[Hashable, Any] = {}
         for number, row in enumerate(new, len(kept)):
-            merged[key := _key(row) or number] = row
+            key = _key(row) or number
+            merged[key] = row
             if seen.setdefault(key, row) is not row:
                 audit.fault(row.source, f"It repeats {seen[key].source}.", "Remove or rename one.")
         return [row for row in merged.values() if not isinstance(row, RosePush) or row.push]
