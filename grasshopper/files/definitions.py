@@ -7,11 +7,14 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from ...core.brief.lines import BriefLine
-from ...core.settings.declaration import Setting, declared
+from ...core.errors import Audit
+from ...core.settings.declaration import Setting, Vocabulary, declared
 from ...core.site.site import FEATURE_KINDS
 from ...core.stage import models
 from ...meshes.cells.kinds import CELL_KINDS
+from ...readers.tables.table import Table
 from ...study.examples.example import Example, ExampleStage, examples
+from ...study.workbook.sheets.stages import StageBlock, StagesSheet
 from ..component import components, variable
 from ..components.brief import PORTS
 from ..components.stages import stage_key
@@ -103,8 +106,16 @@ def _controls(
     return {name: widget for _, name, widget in sorted(found, key=lambda one: one[0])[:most]}
 
 
+def _in_running_order(example: Example) -> list[ExampleStage]:
+    """As the Stages sheet reads them: one may run before another that stands above it."""
+    sheet, named = StagesSheet(), {stage.name: stage for stage in example.stages}
+    blocks = [StageBlock(s.name, s.model, runs_before=s.runs_before) for s in example.stages]
+    table = Table(sheet.name, sheet.lay_out(blocks, Vocabulary()))
+    return [named[block.name] for block in sheet.read(table, Vocabulary(), Audit())]
+
+
 def _stages(family: Sequence[Example]) -> Group:
-    stages = list(zip(*(example.stages for example in family)))
+    stages = list(zip(*map(_in_running_order, family)))
     most = _MOST_SLIDERS if len(stages) < 3 else _MOST_SLIDERS // 2
     nodes = [
         Node(
