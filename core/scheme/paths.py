@@ -83,6 +83,7 @@ def _evened(sections: Floats, points: Floats) -> Floats:
     along = np.append(0, np.cumsum(np.hypot(*moves[:, :2].T)))
     flights = np.pad(_are_flights(moves), 1)
     kept = ~(flights[1:] | flights[:-1])
+    kept[[0, -1]] = True  # A path meets its streets at their level, even with a flight.
     for side in (0, 1):
         evened[:, side, 2] = np.interp(along, along[kept], sections[kept, side, 2])
     return evened

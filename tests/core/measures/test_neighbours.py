@@ -64,7 +64,7 @@ def test_the_heights_stage_meets_the_briefs_limit_on_the_sun_that_neighbours_los
     lost = {}
     for limit in (12, 0.5):
         (folder := tmp_path / str(limit)).mkdir()
-        brief = {"max sun lost by neighbours": limit, "target far": 1.5}
+        brief = {"max sun lost by neighbours": limit, "target far": 1.5, "sun month": 1}
         result = study_in(folder, "quarter", brief, buildings=houses, roads=roads).run()
         lost[limit] = np.nanmax(result.plan.condition("sun lost by neighbours"))
         assert len(result.plan.massing) > 3

@@ -122,7 +122,7 @@ def test_a_share_written_as_a_fraction_is_warned_of(example, tmp_path):
         (("max hieght", 12), r"Brief!A\d+.*Did you mean 'max height'"),
         (("max storeys", "tall"), r"Brief!B\d+.*not a number"),
         (("max storeys",), r"Brief!B\d+.*is empty"),
-        (("max height", 40, "ft", "low-rise"), r"Brief!C\d+.*read in m"),
+        (("max height", 8, "storeys", "low-rise"), r"Brief![BC]\d+.*max storeys"),
         (("max share", 30), r"Brief!D\d+.*needs a use"),
         (("max share", 130, None, "garden"), "cannot be 130"),
         (("max share", 30, None, "garden, low-rise"), "line of its own"),
