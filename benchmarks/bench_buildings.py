@@ -49,7 +49,6 @@ def _measured(study: Study) -> dict[str, float]:
         "far": 100 * abs(floor / plan.site.boundary.area / far.wanted - 1),
         "share": max(shares, default=np.nan),
         "strays": 100 * (1 - of_the_nearest_cell(plan)),
-        "seconds": next(item.seconds for item in result.stages if item.stage.model == "buildings"),
         "hectares": plan.site.boundary.area / 1e4,
     }
 
@@ -75,9 +74,3 @@ def figures() -> Iterator[Figure]:
                 )
             text = f"{name}: buildings without the use of the nearest built cell"
             yield Figure(text, worst["strays"], "%", "From their middles", at_most=15)
-            yield Figure(
-                f"{name}: the stage `buildings`",
-                worst["seconds"],
-                "s",
-                "The slowest of three seeds",
-            )

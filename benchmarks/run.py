@@ -17,6 +17,8 @@ from pathlib import Path
 from measuring import Figure
 from pages import rewrite
 
+from terracell.core.version import VERSION
+
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "benchmarks.md"
 INTRODUCTION = """# Benchmarks
@@ -55,7 +57,7 @@ def main() -> int:
     sys.path.append(str(HERE.parent / "tests"))  # the plain references live with the tests
     machine = (
         f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, "
-        f"Python {platform.python_version()}."
+        f"Python {platform.python_version()}, Terracell {VERSION}."
     )
     all_met = True
     for name in arguments.names or names:
