@@ -108,3 +108,25 @@ def test_200_solves_in_any_order_equal_fresh_ones_in_the_same_memory(rhino, work
             counts.append(sum(type(one) in (Plan, Simulation) for one in gc.get_objects()))
     assert 20 < empty < 150
     assert np.ptp(counts) < 15
+
+
+@pytest.mark.slow
+def test_a_town_that_goes_on_from_a_kept_stage_equals_a_fresh_one(rhino, tmp_path):
+    line = polyline([[-20, -4, 0], [150, -4, 0]])
+    road = rhino.place("Feature", geometry=line, kind="road", width=8.0).ports["feature"]
+    site = polyline(ring(0, 0, 130, 110))
+    cells = rhino.place("Cells", boundary=site, features=road, kind="grid", cell_size=10.0)
+    rules = rhino.place("Rules", path=str(new_study("quarter", tmp_path)))
+    models = [spec.model.model for spec in rules.out["rules"].value.workbook.stages]
+    stages = {name: rhino.place(f"{name.title()} Stage") for name in models}
+    wires = {"cells": cells.ports["cells"], "rules": rules.ports["rules"], "solve": True}
+    wires["stages"] = [stage.ports["stage"] for stage in stages.values()]
+    run = rhino.place("Run", **wires)
+    first = run.out["run"].value.simulation.turns[0].stage
+    stages["steering"].set(variation=0.6)
+    stages["heights"].set(taper=0.6)
+    stages["ground"].set(entrance_step=0.6)
+    kept, fresh = (one.out["run"].value for one in (run, rhino.place("Run", **wires)))
+    assert kept.simulation.turns[0].stage is first
+    assert kept.result.areas == fresh.result.areas
+    assert kept.result.massing.top.tolist() == fresh.result.massing.top.tolist()
