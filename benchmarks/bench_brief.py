@@ -8,8 +8,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from helpers.towns import measured
 from measuring import Figure, seconds
-from towns import measured
 
 from terracell.study import Study, new_study
 

@@ -34,7 +34,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _frame(study: Study) -> Iterator[Figure]:
-    from plain_fitness import PlainFitness
+    from helpers.plain_fitness import PlainFitness
 
     simulation = study.start()
     plain, frames = PlainFitness(simulation.turns[0].stage), simulation.specs[0].settings.frames

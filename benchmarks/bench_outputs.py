@@ -9,9 +9,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import exported
 import numpy as np
-from grounds import site_of
+from helpers import exported
+from helpers.grounds import site_of
 from measuring import Figure
 
 from terracell.core.scheme.plan import Plan

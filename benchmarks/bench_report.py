@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from browser import FLAGS, LAPTOP
+from helpers.browser import FLAGS, LAPTOP
 from measuring import Figure, seconds
 from openpyxl import load_workbook
 

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-from automata import HOUSE, begin, grid
+from helpers.automata import HOUSE, begin, grid
 from measuring import Figure, seconds
 from scipy import ndimage
 

@@ -6,7 +6,7 @@ from math import log
 from pathlib import Path
 
 import numpy as np
-from automata import HOUSE, grid, run
+from helpers.automata import HOUSE, grid, run
 from pages import save_panels, table_rows
 from trials import example
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from automata import begin, grid, run
+from helpers.automata import begin, grid, run
 from pages import save_panels, table_rows
 from trials import example
 

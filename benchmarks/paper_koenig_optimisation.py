@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from automata import grid, run
-from layouts import found_and_best
+from helpers.automata import grid, run
+from helpers.layouts import found_and_best
 from pages import save_panels, table_rows
 from trials import example
 

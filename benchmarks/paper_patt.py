@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from cell_quality import aligned_share, corner_counts
+from helpers.cell_quality import aligned_share, corner_counts
 from matplotlib.figure import Figure
 from pages import save_picture, table
 from trials import example

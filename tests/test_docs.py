@@ -54,3 +54,10 @@ def test_the_readme_leads_to_every_page():
 def test_the_reference_matches_the_declarations():
     for path, text in runpy.run_path(ROOT / "docs" / "make_reference.py")["pages"]().items():
         assert path.read_text(encoding="utf-8") == text, "run: python docs/make_reference.py"
+
+
+def test_every_benchmark_still_imports(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    for pattern, entry in (("bench_*.py", "figures"), ("paper_*.py", "section")):
+        for path in (ROOT / "benchmarks").glob(pattern):
+            assert callable(runpy.run_path(path)[entry]), path.name
