@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ _CORNER = np.radians(28)
 _MOST_DROP = 5.0
 """In metres. A street this far above or below the ground is on a wall or in a cutting."""
 _BEHIND_KERB = 8.0
-"""In metres: about the middle of a building. The nearest built cell to there gives the use."""
+"""In metres: about the middle of a building. The built cell nearest to it is the first guess."""
 _LOOK_CELLS = 1.6
 """Street cells reach up to this many cells behind the kerb."""
 _PROBES = 9
@@ -84,17 +85,27 @@ class Frontage:
             found[todo] = np.where((cell >= 0) & ~street[cell], cell, -1)
         return found
 
-    def uses(self, built: Mask) -> Ints:
-        """The use that the cells ask for at each point, of some ``built`` cells; or OFF."""
+    def uses(self, built: Mask, middles: Mapping[int, Floats]) -> Ints:
+        """The use that the cells ask for at each point, of some ``built`` cells; or OFF.
+
+        ``middles`` says how far behind each point a building of each use would have its middle.
+        """
         from scipy.spatial import cKDTree
 
         plan, cells = self.land.plan, np.flatnonzero(built)
         if not len(cells) or not len(self):
             return np.full(len(self), OFF)
-        middles = as_points(self.points + _BEHIND_KERB * self.inward)
-        nearest = cells[cKDTree(plan.cells.centres[cells]).query(middles)[1]]
-        asked = np.append(built, False)[self.cell]
-        return np.where(asked, plan.use[nearest], OFF)
+        tree = cKDTree(plan.cells.centres[cells])
+
+        def use_at(behind: Floats) -> Ints:
+            return plan.use[cells[tree.query(as_points(self.points + behind * self.inward))[1]]]
+
+        behind = np.full(len(self), _BEHIND_KERB)
+        guess = use_at(behind)
+        # Where one row of cells has another use than the next, a metre decides between them.
+        for use, middle in middles.items():
+            behind = np.where((guess == use) & (middle > 0), middle, behind)
+        return np.where(np.append(built, False)[self.cell], use_at(behind), OFF)
 
     def room(self, design: Design) -> tuple[Floats, Floats]:
         """At each point: how far back a design stands, and how deep it is; 0 if too shallow.

@@ -86,7 +86,9 @@ def _along_streets(rows: RowBuilder, built: Mask) -> None:
         use: min(design.kind.fewest * design.kind.widths[0] for design in own)
         for use, own in rows.designs.items()
     }
-    sides, asked = rows.frontage.sides, rows.frontage.uses(built)
+    usual = {use: rows.room[max(own, key=lambda d: d.share)] for use, own in rows.designs.items()}
+    middles = {use: (front + depth / 2) * (depth > 0) for use, (front, depth) in usual.items()}
+    sides, asked = rows.frontage.sides, rows.frontage.uses(built, middles)
     uses = [evened(asked[side.span], shortest) for side in sides]
     heads, tails = turn_corners(rows, uses)
     # Long sides first, so that where two rows cannot both stand, the longer one does.
