@@ -96,9 +96,10 @@ def test_a_pitched_roof_is_a_closed_solid_that_names_its_building(files, plan):
         {"building": 2},
     )
     (in_compas,) = (mesh for mesh in massing_to_compas(plan) if mesh.attributes["roof"])
+    volume = ex.compas_volume(in_compas)
     for mesh in (ex.rhino_mesh(in_rhino.Geometry), ex.dxf_mesh(in_dxf)):
         assert ex.is_closed(*mesh)
-        assert ex.volume(*mesh) == pytest.approx(in_compas.volume()) == pytest.approx(90, rel=0.06)
+        assert ex.volume(*mesh) == pytest.approx(volume) == pytest.approx(90, rel=0.06)
 
 
 def test_neighbours_have_their_height_and_their_source_is_credited(files):

@@ -9,6 +9,7 @@ from terracell.study import Study
 SMALL = ("--set", "cell size=30", "--set", "frames=60")
 
 
+@pytest.mark.slow
 def test_the_demo_runs_and_its_plan_answers_an_edit(terracell):
     said = terracell("demo", "--out", "demo")
     assert said.exit_code == 0
@@ -100,6 +101,7 @@ def test_a_mistake_exits_with_2_and_says_the_mend(terracell, words, message):
     assert not Path("b").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
 def test_a_stopped_run_resumes_to_the_unbroken_result(terracell):
     terracell("new", "hillside", "a", *SMALL)

@@ -11,7 +11,7 @@ from terracell.grasshopper.files.definitions import families
 from terracell.study import Study, new_study
 
 COARSER = 3
-SLOW = ("hill-town", "quarter", "nine-squares", "programme")
+SLOW = ("hill-town", "quarter", "nine-squares", "programme", "hillside-streets", "hill-blocks")
 
 
 def plan_of(definition):

@@ -149,6 +149,11 @@ def volume(vertices, faces):
     return np.linalg.det(fans(vertices - vertices[0], faces)).sum() / 6
 
 
+def compas_volume(mesh):
+    vertices, faces = mesh.to_vertices_and_faces()
+    return volume(np.array(vertices), faces)
+
+
 def plan_area(vertices, faces):
     """Of the faces that look up, less those that look down."""
     corners = fans(vertices, faces)[..., :2]

@@ -12,6 +12,15 @@ from terracell.meshes.cells.kinds import make_cells
 from terracell.study import Study, load_run, new_study, save_run
 from terracell.study.examples.example import examples
 
+SLOW = (
+    "hill-town",
+    "quarter",
+    "nine-squares",
+    "hillside-streets",
+    "hill-blocks",
+    "programme",
+    "village-topographic",
+)
 FRAMES = 12
 COARSER = 2
 """Times each example's own cell size. The promises hold at any size."""
@@ -28,7 +37,7 @@ def shortened(study):
     ]
 
 
-@pytest.fixture(scope="module", params=slow_among(sorted(examples()), "hill-town", "nine-squares"))
+@pytest.fixture(scope="module", params=slow_among(sorted(examples()), *SLOW))
 def begin(request, tmp_path_factory):
     path = new_study(request.param, tmp_path_factory.mktemp("example"))
     study = Study(path, {"cell size": COARSER * examples()[request.param].site["cell size"]})

@@ -4,6 +4,7 @@ import networkx
 import numpy as np
 import pytest
 import shapely
+from helpers.exported import compas_volume
 from helpers.grounds import flat_grid
 from helpers.small_study import USES
 
@@ -67,7 +68,9 @@ def test_the_files_and_the_preview_show_the_parts_of_one_building(podium):
     layers = massing_layers(podium, merged(podium.massing, 1.0))
     assert [layer.content.columns["building"].tolist() for layer in layers] == [[1], [1]]
     assert building_table(podium, podium.massing.buildings).columns["floor_area_m2"] == [912]
-    assert [mesh.volume() for mesh in massing_to_compas(podium)] == pytest.approx([1200, 1536])
+    assert [compas_volume(mesh) for mesh in massing_to_compas(podium)] == pytest.approx(
+        [1200, 1536]
+    )
     shown = Standing()
     shown.follow(podium, streets_of(podium))
     assert set(shown.mesh.vertices[:, 2].tolist()) == {0, 6, 30}

@@ -43,6 +43,7 @@ def assert_meets_its_brief(result, ratio, gradient=10):
     assert found["links"] >= 1.5
 
 
+@pytest.mark.slow
 def test_the_example_meets_its_brief(town):
     assert_meets_its_brief(town, 0.4)
 
@@ -58,6 +59,7 @@ def test_a_volcano_with_no_road_meets_it_too(sites, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_town_is_tallest_at_its_heart_and_leaves_the_stream_open(town):
     plan, buildings = town.plan, town.plan.buildings
     storeys, outward = buildings.storeys, plan.condition("from heart to edge")[buildings.cell]
@@ -65,6 +67,7 @@ def test_the_town_is_tallest_at_its_heart_and_leaves_the_stream_open(town):
     assert plan.condition("distance to stream")[plan.built].min() >= 25
 
 
+@pytest.mark.slow
 def test_its_streets_follow_the_contours_with_fronts_along_them(town):
     plan, new = town.plan, ~town.plan.segments.existing
     points, line = shapely.get_coordinates(
@@ -138,6 +141,7 @@ def test_a_faulty_line_is_reported_at_its_cell(example, tmp_path, row, said):
         edited(example, tmp_path, *row)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
 def test_the_commands_keep_each_value_in_one_place_and_report_a_miss(terracell, knoll, tmp_path):
     settings = ("--set", "target far=4", "--set", "max street gradient=8")

@@ -74,6 +74,7 @@ def changed(study, change):
     return simulation.solve().plan
 
 
+@pytest.mark.slow
 def test_without_its_condition_no_house_keeps_to_the_low_neighbours(study, result):
     def without(rows):
         return [r for r in rows if not (isinstance(r, SitePush) and "neigh" in r.test.condition)]
@@ -82,6 +83,7 @@ def test_without_its_condition_no_house_keeps_to_the_low_neighbours(study, resul
     assert len(after) < len(before) / 2
 
 
+@pytest.mark.slow
 def test_a_rose_moves_the_houses_to_one_side_of_the_courts(study):
     def houses(side):
         def with_rose(rows):

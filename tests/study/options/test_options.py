@@ -75,6 +75,7 @@ def test_each_row_is_what_a_run_with_its_settings_gives(study, alone):
     assert max(rows, key=lambda row: float(row["far"]))["unbeaten"] == "1"
 
 
+@pytest.mark.slow
 def test_several_processes_give_the_same(terracell, study, alone):
     assert terracell("options", study, "--out", "o", *FLAGS, "--workers", 2).exit_code == 0
     assert table("o") == table(alone)
@@ -119,6 +120,7 @@ def test_a_scheduler_that_stops_ends_the_batch_and_finished_options_are_kept(stu
     assert 2 <= len(list((tmp_path / "finished").iterdir())) < 8
 
 
+@pytest.mark.slow
 def test_an_interrupted_batch_carries_on_and_an_edit_starts_afresh(study, alone, tmp_path):
     def interrupt(task, done, total):
         if (task, done) == ("options", 3):

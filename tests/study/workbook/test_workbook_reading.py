@@ -231,6 +231,7 @@ WORDS = sorted({cell for rows in SHEETS.values() for row in rows for cell in row
 VALUES = st.sampled_from(WORDS) | st.text(max_size=6) | st.floats() | st.dates() | st.booleans()
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=300)
 @given(st.lists(st.tuples(CELLS, VALUES), max_size=8))
 def test_any_edit_gives_a_study_or_faults_that_name_a_cell(changes):
