@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, runs
+from ...arrays import Floats, Mask, as_points, runs
 from ...geometry.shapes import Geometry
 from ...streets.standard import LEAST_ANGLE
-from .outlook import ROAD_GAP, Outlook, Points, Sighting, as_xy, direction, skew
+from .outlook import ROAD_GAP, Outlook, Points, Sighting, direction, skew
 from .settings import BlockSettings
 
 SAME_JUNCTION = 1.0
@@ -104,7 +104,7 @@ def possible_cuts(
     keep = (leaves <= most_skew) & (arrives <= most_skew)
     keep &= length > np.where(through, settings.junction_spacing, STUB * settings.edge_depth)
     for along in (np.minimum(ROAD_GAP + SAME_JUNCTION, length / 2), length / 2):
-        keep &= shapely.contains_xy(inner, *as_xy(start + heading * along).T)
+        keep &= shapely.contains_xy(inner, *as_points(start + heading * along).T)
     cost = _SKEW_COST * (leaves**2 + arrives**2) / most_skew**2 + _DEAD_END_COST * ~through
     cost[bent] += _BEND_COST
     cost[: len(in_line[0])] -= _IN_LINE_GAIN

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Mask, as_points
 from ...geometry.shapes import Geometry
 from ...scheme.paving import HEAD_RADIUS, LONGEST_WITHOUT_HEAD
 from .cuts import SAME_JUNCTION, STUB, Cuts, Junctions, possible_cuts
-from .outlook import ROAD_GAP, Points, as_xy, direction
+from .outlook import ROAD_GAP, Points, direction
 from .plot import UrbanPlot, divide, overshooting
 from .settings import BlockSettings
 from .square import choose_square, wanted_area
@@ -71,7 +71,7 @@ class BlockLayout:
         blocks, oversize = list(plot.blocks), 0.0
         while blocks:
             # The middle is cut first, so that the square has the first choice of place.
-            middle = shapely.points(as_xy(np.array(plot.middle)))
+            middle = shapely.points(as_points(np.array(plot.middle)))
             block = blocks.pop(int(shapely.distance(blocks, middle).argmin()))
             blocks += (pieces := self._cut(block))
             oversize += 0.0 if pieces else self._oversize(block)
@@ -100,7 +100,7 @@ class BlockLayout:
     def _cut(self, block: Geometry) -> list[Geometry]:
         """Add the best street through a block. Returns its pieces, or none if it stays whole."""
         outlook = self._outlook.near(block)
-        near = shapely.distance(shapely.points(as_xy(self._junctions.points)), block)
+        near = shapely.distance(shapely.points(as_points(self._junctions.points)), block)
         near = near <= max(ROAD_GAP, self.settings.junction_spacing)
         junctions = Junctions(*(values[near] for values in self._junctions))
         # With no way in from a road, the first street starts at the boundary.
@@ -169,7 +169,7 @@ class BlockLayout:
         Beyond a crossroads a stub is cut off. At a corner it stays, so that no street has to bend.
         With no road at all, the first street is the way in.
         """
-        edge, dead_ends, ends = self.settings.edge_depth, 0.0, as_xy(self.streets.ravel())
+        edge, dead_ends, ends = self.settings.edge_depth, 0.0, as_points(self.streets.ravel())
         for number, end in self._loose:
             tip, root = self.streets[number, [end, 1 - end]]
             on_it = _distances(np.array([root]), np.array([tip]), ends)[0] < SAME_JUNCTION
@@ -192,7 +192,7 @@ class BlockLayout:
         """How far a dead end is cut back from the boundary, which it may meet at a slant."""
         clear, length = _END_SHORT * self.settings.edge_depth, abs(junction - tip)
         back = np.linspace(0, max(length - clear, length / 2), _TRIED_ENDS)
-        ends = shapely.points(as_xy(tip + back * (junction - tip) / length))
+        ends = shapely.points(as_points(tip + back * (junction - tip) / length))
         roomy = shapely.distance(ends, self.plot.outline.boundary) >= clear
         short = float(back[roomy.argmax() if roomy.any() else -1])
         # A turning head takes more land than a few more metres of street would serve.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, Shapes
+from ...arrays import Floats, Mask, Shapes, as_points
 from ...geometry.shapes import Geometry
 
 Points = np.ndarray
@@ -23,17 +23,9 @@ _GRAZE = 0.05
 """In metres. A line that passes this near to the end of a side meets it."""
 
 
-def as_points(xy: Floats) -> Points:
-    return xy[..., 0] + 1j * xy[..., 1]
-
-
-def as_xy(points: Points) -> Floats:
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
-
-
 def as_lines(sides: Points) -> Shapes:
     """From an array with a row a side: its start and its end."""
-    return shapely.linestrings(as_xy(sides)) if len(sides) else np.empty(0, dtype=object)
+    return shapely.linestrings(as_points(sides)) if len(sides) else np.empty(0, dtype=object)
 
 
 def direction(vectors: Points) -> Points:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, Shapes
+from ...arrays import Floats, Mask, Shapes, as_points, as_vectors
 from ...geometry.shapes import Geometry, line_segments, mitred, parts, sides
 from ...geometry.spines import merged_lines
 from ...scheme.plan import Plan
 from ...streets.network import Network
 from ...streets.roads import site_streets
 from .cuts import SAME_JUNCTION, Junctions
-from .outlook import ROAD_GAP, Outlook, Points, as_lines, as_points, as_xy, direction
+from .outlook import ROAD_GAP, Outlook, Points, as_lines, direction
 
 _TOLERANCE = 0.4
 """In metres. Lines are simplified by this much, so that a surveyed side is one straight piece."""
@@ -36,8 +36,8 @@ class UrbanPlot:
         lines = lines[shapely.distance(lines, outline) <= ROAD_GAP]
         self.roads: Shapes = shapely.simplify(merged_lines(lines), _TOLERANCE)
         self.outlook = Outlook(
-            as_points(np.stack(line_segments(self.roads)[:2], axis=1)),
-            as_points(np.stack(sides(parts(self.outline, 2))[:2], axis=1)),
+            as_vectors(np.stack(line_segments(self.roads)[:2], axis=1)),
+            as_vectors(np.stack(sides(parts(self.outline, 2))[:2], axis=1)),
         )
         self.junctions = _junctions(network.plan, outline, self.roads)
         self.blocks = divide(self.outline, self.roads)
@@ -79,7 +79,7 @@ class UrbanPlot:
     def is_gentle(self, way: Points) -> bool:
         """Whether one such street can keep the gradient."""
         points = _inset(way[None])[0]
-        return self.ground.allows(as_xy(points[np.append(True, np.diff(points) != 0)]))
+        return self.ground.allows(as_points(points[np.append(True, np.diff(points) != 0)]))
 
 
 def _inset(ways: Points) -> Points:
@@ -117,8 +117,8 @@ def _junctions(plan: Plan, outline: Geometry, roads: Shapes) -> Junctions:
     ends = shapely.get_point(arms, 0)
     on_road = shapely.distance(ends, shapely.multilinestrings(roads)) <= SAME_JUNCTION
     near = on_road & (shapely.distance(ends, outline) <= ROAD_GAP)
-    at = as_points(shapely.get_coordinates(ends[near]))
-    to = as_points(shapely.get_coordinates(shapely.line_interpolate_point(arms[near], _ARM)))
+    at = as_vectors(shapely.get_coordinates(ends[near]))
+    to = as_vectors(shapely.get_coordinates(shapely.line_interpolate_point(arms[near], _ARM)))
     # Ends that nearly meet are one junction.
     at = at[(np.abs(at[:, None] - at) < SAME_JUNCTION).argmax(axis=1)] if len(at) else at
     return Junctions(at, direction(to - at), np.ones(len(at), dtype=bool))

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import Shapes, components
+from ...arrays import Shapes, as_points, as_vectors, components
 from ...geometry.shapes import Geometry, largest_parts, mitred, parts
 from .cuts import LARGEST_SQUARE, SAME_JUNCTION
-from .outlook import Points, as_lines, as_points, as_xy, direction, skew
+from .outlook import Points, as_lines, direction, skew
 from .plot import UrbanPlot, overshooting
 from .settings import BlockSettings
 
@@ -59,7 +59,7 @@ def choose_square(
     areas, middles = shapely.area(places), shapely.get_coordinates(shapely.centroid(places))
     cost = extra + _SIZE_COST * np.abs(np.log(areas / area))
     cost += _SHAPE_COST * np.abs(1 - 16 * areas / shapely.length(places) ** 2)
-    cost += _OFF_CENTRE_COST * np.abs(as_points(middles) - plot.middle) / plot.radius
+    cost += _OFF_CENTRE_COST * np.abs(as_vectors(middles) - plot.middle) / plot.radius
     if left_at is not None:
         # That block is too thin to build on, so another square would waste it.
         cost += _WASTE_COST * ~shapely.contains_xy(places, left_at.real, left_at.imag)
@@ -76,7 +76,7 @@ def _forecourts(plot: UrbanPlot, streets: Points, side: float, half: float) -> S
     shapes = np.array([corners, np.conj(corners)])
     along = direction(pieces[:, 1] - pieces[:, 0])
     rings = pieces[:, 0, None, None] + along[:, None, None] * shapes
-    return shapely.polygons(as_xy(rings.reshape(-1, 4)))
+    return shapely.polygons(as_points(rings.reshape(-1, 4)))
 
 
 def main_street(streets: Points, square: Geometry, width: float) -> Shapes:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from ...arrays import Floats
+from ...arrays import Floats, as_points
 from ...brief.lines import BriefLine
 from ...geometry.shapes import distances, largest_parts, parts
 from ...streets.classes import StreetClass
@@ -18,7 +18,6 @@ from ...streets.stage import REACHABLE, StreetStage
 from ..town.ways import within_brief
 from .cuts import SAME_JUNCTION
 from .layout import BlockLayout, drawn_layouts
-from .outlook import as_xy
 from .plot import UrbanPlot
 from .settings import BlockSettings
 from .square import main_street
@@ -62,7 +61,10 @@ class Blocks(StreetStage[BlockSettings]):
         if self.ended:
             return
         layout = self._best_layout()
-        self.pending_streets, self.idle_share = as_xy(layout.streets).tolist(), layout.idle_share
+        self.pending_streets, self.idle_share = (
+            as_points(layout.streets).tolist(),
+            layout.idle_share,
+        )
         main = main_street(layout.streets, layout.square, self.settings.street_width)
         self.main_wkt, self.square_wkt = shapely.multilinestrings(main).wkt, layout.square.wkt
         for name, place in ((TO_SQUARE, layout.square), (TO_MAIN_STREET, main)):
@@ -75,7 +77,7 @@ class Blocks(StreetStage[BlockSettings]):
         tried: list[tuple[int, int, BlockLayout]] = []
         for layout in drawn_layouts(plot, self.settings, self.random)[:_MOST_TRIALS]:
             trial = Network(self.plan.copy(), self.settings, classes=self.network.classes)
-            streets = as_xy(layout.streets)
+            streets = as_points(layout.streets)
             lost = sum(not _lay(trial, ends, not number) for number, ends in enumerate(streets))
             if not lost:
                 return layout
