@@ -16,7 +16,6 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 from PIL import Image
-from PIL.PngImagePlugin import PngInfo
 
 from ...core.arrays import Floats
 from .colouring import Colouring
@@ -55,12 +54,9 @@ def pixels_of(figure: Figure) -> np.ndarray:
     return np.asarray(canvas.buffer_rgba())
 
 
-def save_png(image: Image.Image, path: str | os.PathLike[str], **notes: str) -> None:
-    info = PngInfo()
-    for name, text in notes.items():
-        info.add_text(name, text)
+def save_png(image: Image.Image, path: str | os.PathLike[str]) -> None:
     # On drawings, run lengths alone pack as tightly as a search does, in half the time.
-    image.convert("RGB").save(path, "PNG", compress_type=zlib.Z_RLE, dpi=(DPI, DPI), pnginfo=info)
+    image.convert("RGB").save(path, "PNG", compress_type=zlib.Z_RLE, dpi=(DPI, DPI))
 
 
 def blank_figure(across: int, down: int, dpi: float = DPI) -> Figure:
