@@ -9,7 +9,7 @@ from ..core.arrays import Floats, Shapes
 from ..core.geometry.contacts import weld
 from ..core.geometry.facets import plan_areas
 from ..core.geometry.shapes import parts
-from ..core.geometry.triangles import flat
+from ..core.geometry.triangles import flat, halved
 from ..core.scheme.finished_ground import FinishedGround
 from .geometry import Mesh
 
@@ -24,7 +24,7 @@ _SLIVER = 1e-8
 
 def new_ground(ground: FinishedGround) -> Mesh:
     """With the upright faces at kerbs and buildings, but not the retaining walls."""
-    return mesh_of(np.concatenate([ground.vertices[ground.faces], _halves(ground.steps)]))
+    return mesh_of(np.concatenate([ground.vertices[ground.faces], halved(ground.steps)]))
 
 
 def old_ground(ground: FinishedGround) -> Mesh:
@@ -36,11 +36,7 @@ def old_ground(ground: FinishedGround) -> Mesh:
 
 
 def retaining_walls(ground: FinishedGround) -> Mesh:
-    return mesh_of(_halves(ground.walls))
-
-
-def _halves(quads: Floats) -> Floats:
-    return quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    return mesh_of(halved(ground.walls))
 
 
 def mesh_of(corners: Floats, lift: float = 0.0) -> Mesh:

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
 from ..core.geometry.facets import Facets, plan_areas
+from ..core.geometry.triangles import halved
 from ..core.scheme.conditions import SITE_CONDITIONS, measures
 from ..core.settings.values import is_blank, looks_numeric, to_number
 from ..core.settings.words import match, tidy
@@ -72,7 +73,7 @@ def values_on_mesh(cells: Tessellation, vertices: Floats, faces: Ints, values: A
     if len(column) not in (1, len(faces), len(vertices)):
         problem = f"There are {len(column):,} values for a mesh of {len(faces):,} faces"
         raise InputError("", f"{problem} and {len(vertices):,} vertices.", "Give one for each.")
-    halves = faces[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+    halves = halved(faces)
     if len(column) == len(vertices):
         levels = column[halves]
     else:

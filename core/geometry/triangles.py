@@ -146,3 +146,8 @@ def quads(mesh: Triangles) -> tuple[Ints, Ints]:
     owner = np.concatenate([mesh.face_owner[keep], np.repeat(boxes, 2)])
     order = np.argsort(owner, kind="stable")
     return np.concatenate([faces[keep], caps])[order], owner[order]
+
+
+def halved(corners: np.ndarray) -> np.ndarray:
+    """Two triangles for each quad, given as four points or as four vertex numbers."""
+    return corners[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, *corners.shape[2:])

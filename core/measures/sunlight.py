@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
+from ..geometry.triangles import halved
 from ..scheme.conditions import Measure
 from ..scheme.plan import Plan
 from ..site.sun import Shades, behind_ground, behind_solids, day_of_sun
@@ -44,7 +45,7 @@ def _finished_faces(plan: Plan) -> tuple[Floats, Floats]:
     """
     if plan.grading is None or (ground := plan.finished_ground) is None:
         return np.zeros((0, 3, 3)), np.zeros((0, 3))
-    walls = ground.walls[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    walls = halved(ground.walls)
     faces = np.concatenate([ground.vertices[ground.faces], walls])[:, ::-1]
     return faces, np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])
 

@@ -11,7 +11,7 @@ import shapely
 
 from ...core.arrays import Floats, Ints, Mask, Shapes
 from ...core.geometry.shapes import Geometry, sides
-from ...core.geometry.triangles import Triangles, flat
+from ...core.geometry.triangles import Triangles, flat, halved
 from ...core.scheme.massing import Massing
 from ...core.scheme.plan import Plan
 from ...core.site.context import Context
@@ -132,7 +132,7 @@ def built_ground(plan: Plan) -> dict[Material, Floats]:
     along = (ground.steps[:, 1] - ground.steps[:, 0])[:, None]
     back = along[..., [1, 0, 2]] * [-1, 1, 0] / np.hypot(along[..., :1], along[..., 1:2]).clip(1e-9)
     walls = np.concatenate([ground.walls, ground.steps + _ABOVE * back])
-    found[Material.RETAINING_WALL] = walls[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    found[Material.RETAINING_WALL] = halved(walls)
     if len(decks := plan.paving.bridges):
         found[Material.BRIDGE] = np.concatenate(
             [*_slab(plan, decks, -_DECK, 0), *_slab(plan, parapets(plan), 0, _PARAPET)]
