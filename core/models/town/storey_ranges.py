@@ -20,6 +20,9 @@ _RANGE_MARGINS = ((0.25, 0.3, 1), (0.15, 0.2, 1), (0.07, 0.1, 1), (0.07, 0.1, 0)
 """The shares of a range of storeys, at its foot and its head, that are kept for 'heights' to deal;
 and how many times its chance error a use keeps at the head. Each is tried where the one before
 cannot give the floor area, or would leave frontage bare."""
+_FOOT_SPREAD = 2.0
+"""The margin at the foot is a share of so many storeys at most. So a new head to a wide range does
+not move the uses, unless the floor area needs it."""
 _AS_MUCH_LAND = 0.995
 """A narrower range that builds on this share of the land leaves no frontage bare."""
 _MOST_FRONTAGE = 0.98
@@ -86,7 +89,7 @@ class StoreyRanges(NamedTuple):
     def _narrowed(self, site: Room, foot: float, head: float, errors: float) -> Room:
         assert site.yields is not None
         spread = (self.most - site.yields.least_storeys) * self.typed
-        least = site.yields.least_storeys + foot * spread
+        least = site.yields.least_storeys + foot * np.minimum(spread, _FOOT_SPREAD)
         top = np.minimum(self.most - head * spread, self.most / (1 + errors * self.error))
         top = np.where(self.typed, np.maximum(top, least), site.most_storeys)
         return site._replace(
