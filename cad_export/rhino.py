@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import errno
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,14 +17,13 @@ from ..core.version import VERSION
 from .coordinates import FileCoordinates
 from .geometry import Content, Mesh, Polylines, Roofs, records
 from .names import rhino_names
+from .rhino_mesh import rhino_mesh
 from .scene import Scene
 
 _FILE_VERSION = 7
 """Rhino cannot open a file of a later version than its own, so 7 serves Rhino 7 and 8."""
 _TOLERANCE = 0.001
 """In metres."""
-_ROWS_AT_ONCE = 4096
-"""As lists, the rows of a whole town's ground would take hundreds of megabytes."""
 _GREY = (128, 128, 128)
 
 
@@ -120,16 +119,10 @@ def _shapes(content: Content, place: FileCoordinates, meshes: bool) -> Iterator[
             yield _extrusion(rings, bottom, top)
 
 
-def _add_each(add: Callable[..., object], rows: np.ndarray) -> None:
-    """rhino3dm takes no arrays, but only a point or a face at a time."""
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        for row in rows[start : start + _ROWS_AT_ONCE].tolist():
-            add(*row)
-
-
 def _curve(points: Floats) -> Any:
     listed = rhino3dm.Point3dList(len(points))
-    _add_each(listed.Add, points)
+    for point in points.tolist():
+        listed.Add(*point)
     return rhino3dm.PolylineCurve(listed)
 
 
@@ -147,12 +140,7 @@ def _extrusion(rings: list[Floats], bottom: float, top: float) -> Any:
 
 
 def _mesh(mesh: Mesh, place: FileCoordinates) -> Any:
-    result = rhino3dm.Mesh()
-    # `Vertices.Add` would round to single precision: half a metre, at a northing of 5,917,000.
-    _add_each(result.Vertices.AddPoint3d, place.points(mesh.vertices))
-    _add_each(result.Faces.AddFace, mesh.faces)
-    result.Normals.ComputeNormals()
-    return result
+    return rhino_mesh(place.points(mesh.vertices), mesh.faces)
 
 
 def _add_views(model: Any, bounds: Floats) -> None:
