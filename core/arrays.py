@@ -27,7 +27,9 @@ def runs(counts: Ints) -> tuple[Ints, Ints]:
     may_stop()
     counts = np.asarray(counts, dtype=np.int64)
     run = np.arange(len(counts)).repeat(counts)
-    return run, np.arange(len(run)) - (counts.cumsum() - counts)[run]
+    place = np.arange(len(run))
+    place -= (counts.cumsum() - counts).take(run)
+    return run, place
 
 
 def angle_between(first: Floats | float, second: Floats | float) -> Floats:

@@ -98,9 +98,9 @@ class Terrain:
         column = np.minimum(x.astype(np.intp), columns - 2)
         row = np.minimum(y.astype(np.intp), rows - 2)
         x, y = x - column, y - row
-        post, z = row * columns + column, self.heights.ravel()
-        south = z[post] * (1 - x) + z[post + 1] * x
-        north = z[post + columns] * (1 - x) + z[post + columns + 1] * x
+        post, z, west = row * columns + column, self.heights.ravel(), 1 - x
+        south = z.take(post) * west + z[1:].take(post) * x
+        north = z[columns:].take(post) * west + z[columns + 1 :].take(post) * x
         return south * (1 - y) + north * y
 
     def lift(self, points: Floats) -> Floats:

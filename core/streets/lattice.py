@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
 from ..geometry.shapes import Geometry
+from ..kept.store import recall
 from .ground import StreetLand
 
 HAIRPIN = 60.0
@@ -60,7 +61,11 @@ class Lattice:
         self.uphill = self._uphill(rows)
         obstacles = shapely.difference(ground.land.convex_hull, ground.land)
         self._near_obstacle, self.near_water = self._near(obstacles), self._near(ground.water)
-        self._build()
+        self.start = 2 * len(self.open)
+        given = (ground.terrain, self.points, ground.land, ground.water)
+        limits = (ground.gradient, ground.step, ground.settings)
+        # A copy, because each search writes its start into the last row.
+        self.matrix = recall(Lattice, (given, limits), self._all_moves).copy()
 
     def _near(self, geometry: Geometry) -> Mask:
         """The posts from which a move might touch a geometry."""
@@ -76,7 +81,7 @@ class Lattice:
         smooth = gaussian_filter(self.heights.reshape(rows, -1), 1.0, mode="nearest")
         return np.stack(np.gradient(smooth, self.spacing)[::-1], axis=-1).reshape(-1, 2)
 
-    def _build(self) -> None:
+    def _all_moves(self) -> sparse.csr_matrix:
         posts = np.flatnonzero(self.open)
         steepness = np.hypot(*self.uphill[posts].T) / self.ground.gradient
         slope = steepness * self.ground.gradient
@@ -91,12 +96,11 @@ class Lattice:
             tails += [2 * tail + side, 2 * head + 1 - side]
             heads += [2 * head + side, 2 * tail + 1 - side]
             costs += [cost, cost]
-        self.start = 2 * len(self.open)
         tails.append(np.full(len(_AROUND), self.start))
         heads.append(np.arange(len(_AROUND)))
         costs.append(np.full(len(_AROUND), np.inf))
         ends = (np.concatenate(tails), np.concatenate(heads))
-        self.matrix = sparse.csr_matrix((np.concatenate(costs), ends), (self.start + 1,) * 2)
+        return sparse.csr_matrix((np.concatenate(costs), ends), (self.start + 1,) * 2)
 
     def _moves(self, tail: Ints, move: tuple[int, int]) -> tuple[Ints, Ints, Floats]:
         """The posts from which one move can be made, where it leads, and its cost."""

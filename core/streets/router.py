@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask
+from ..kept.store import recall
 from .ground import StreetLand
 from .lattice import Lattice
 from .lines import hairpins
@@ -49,7 +50,8 @@ class Router:
 
     @cached_property
     def post_cells(self) -> Ints:
-        return self.ground.plan.cells.nearest(self.lattice.points)
+        cells, posts = self.ground.plan.cells, self.lattice.points
+        return recall(Router, (cells.shapes_digest, posts), lambda: cells.nearest(posts))
 
     @cached_property
     def _move_cells(self) -> Ints:

@@ -43,8 +43,13 @@ class Allowed:
         return self._margins[width]
 
 
+def _joined(cells: Shapes) -> Geometry:
+    """The barred cells seldom change with the streets."""
+    return recall(_joined, (cells,), lambda: shapely.union_all(cells), MOST_GROUNDS)
+
+
 def _without(blocks: Geometry, kept: Geometry, cells: Shapes) -> Geometry:
     blocks = shapely.multipolygons(parts(blocks, 2)) or shapely.Polygon()
-    barred = shapely.union(shapely.union_all(cells), shapely.buffer(kept, OFF_PAVING, quad_segs=1))
+    barred = shapely.union(_joined(cells), shapely.buffer(kept, OFF_PAVING, quad_segs=1))
     left = blocks if barred.is_empty else shapely.difference(blocks, barred)
     return shapely.multipolygons(parts(left, 2)) or shapely.Polygon()

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Mask, as_points
 from ...geometry.shapes import sides
+from ...kept.store import recall
 from ...scheme.plan import Plan
 from ...streets.alignment import fitted
 from ...streets.ground import StreetLand
@@ -80,10 +81,16 @@ class TracingGrid:
         margin = 2 * self.gap + 2 * _AHEAD + ground.plan.cells.size
         x = np.arange(west - margin, east + margin, self.gap)
         y = np.arange(south - margin, north + margin, self.gap)
-        self.corner, points = complex(x[0], y[0]), np.stack(np.meshgrid(x, y), axis=-1)
-        cells, inside = np.full(points.shape[:2], -1), ground.is_open(points)
-        cells[inside] = ground.plan.cells.nearest(points[inside])
-        self._cells, self._levels = cells.tolist(), ground.terrain.height(points).tolist()
+        self.corner = complex(x[0], y[0])
+
+        def sample() -> tuple[list[list[int]], list[list[float]]]:
+            points = np.stack(np.meshgrid(x, y), axis=-1)
+            cells, inside = np.full(points.shape[:2], -1), ground.is_open(points)
+            cells[inside] = ground.plan.cells.nearest(points[inside])
+            return cells.tolist(), ground.terrain.height(points).tolist()
+
+        given = (ground.terrain, ground.land, ground.plan.cells.shapes_digest, x, y)
+        self._cells, self._levels = recall(TracingGrid, given, sample)
 
     def cell(self, point: complex) -> int:
         """-1 where a street cannot go."""
