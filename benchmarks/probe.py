@@ -38,7 +38,7 @@ def edits(study: str, *changes: str) -> dict[str, float]:
 def parts(study: str, out: str) -> dict[str, float]:
     """The seconds of each stage and writer, in one process, once all is imported."""
     from terracell.study import Study
-    from terracell.study.outputs.writing import outputs
+    from terracell.study.outputs.output import outputs
 
     Path(out).mkdir()
     opened, taken = Study(study), {}

@@ -15,7 +15,7 @@ from ..core.run.result import Result
 from ..study.outputs.writing import check_folder, is_output_name, write_beside
 from ..study.processes import drawing_process
 from ..study.saving.saved import SavedRun, check_replaceable, write_saved
-from .shared import PATH, print_result
+from .shared import PATH, print_result, print_warnings
 
 stop_option = click.option(
     "--stop-at",
@@ -41,7 +41,8 @@ def carry_on(
     progress: Progress,
     other: Executor | None,
     notes: tuple[str, ...] = (),
-) -> Result:
+) -> tuple[Result, list[str]]:
+    """The result, and the warnings about its files."""
     if save:
         check_replaceable(save)
         if save.parent.resolve() == out.resolve() and is_output_name(save.name):
@@ -51,12 +52,14 @@ def carry_on(
     if save:
         write_saved(run, save)
     result = replace(result, title=run.title, notes=notes)
-    written = write_beside(other, result, out, run.export, progress)
-    return replace(result, notes=(*notes, *written.warnings))
+    return result, write_beside(other, result, out, run.export, progress).warnings
 
 
-def report(run: SavedRun, result: Result, out: Path, save: Path | None) -> None:
+def report(
+    run: SavedRun, result: Result, warnings: list[str], out: Path, save: Path | None
+) -> None:
     print_result(result)
+    print_warnings(warnings)
     if not run.simulation.done:
         click.echo(f"Stopped at frame {run.simulation.frame}, before the end.")
     if save:

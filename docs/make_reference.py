@@ -15,7 +15,7 @@ from terracell.core.scheme.conditions import SITE_CONDITIONS, measures
 from terracell.core.settings.declaration import Setting, Vocabulary, declared
 from terracell.core.stage import models
 from terracell.study.examples.example import examples
-from terracell.study.outputs.writing import outputs
+from terracell.study.outputs.output import outputs
 from terracell.study.workbook.sheet import sheets, written
 from terracell.study.workbook.sheets.site import site_settings
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from ..core.arrays import Floats, Ints
 from ..core.site.tessellation import Tessellation
@@ -16,6 +15,8 @@ def receivers(cells: Tessellation, heights: Floats) -> Ints:
     Water takes the steepest way down. A pit fills to its lowest rim and spills there: the minimum
     spanning tree over the passes between cells holds the lowest way out from every cell.
     """
+    from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
     count, (first, second, _) = len(cells), cells.contacts
     rim = np.flatnonzero(cells.on_rim)
     run = np.hypot(*(cells.centres[first] - cells.centres[second]).T)

@@ -85,7 +85,7 @@ def test_starting_up_loads_no_heavy_library():
     program = (
         "import sys; from terracell.core.stage import models;"
         "from terracell.study.examples.example import examples;"
-        "from terracell.study.outputs.writing import outputs;"
+        "from terracell.study.outputs.output import outputs;"
         "from terracell.study.workbook.sheet import sheets;"
         "models(), examples(), outputs(), sheets();"
         "print(*sys.modules)"

@@ -21,7 +21,7 @@ from terracell.core.stage import models
 from terracell.grasshopper.component import components
 from terracell.study import Study, new_study
 from terracell.study.examples.example import examples
-from terracell.study.outputs.writing import outputs
+from terracell.study.outputs.output import outputs
 from terracell.study.saving.migration import RENAMED_STATE
 from terracell.study.saving.saved_types import SAVED_TYPES, saved_fields
 from terracell.study.workbook.sheet import sheets

@@ -45,5 +45,5 @@ def command(
         run.simulation.update(rules=book.rules, stages=book.stages)
     out = out or saved.parent / "out"
     with second_process() as other, progress_bar() as progress:
-        result = carry_on(run, out, stop_at, save, progress, other)
-    report(run, result, out, save)
+        done = carry_on(run, out, stop_at, save, progress, other)
+    report(run, *done, out, save)

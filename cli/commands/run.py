@@ -28,5 +28,5 @@ def command(
     check_folder(out, opened.workbook.export, opened.site_files())  # before the site is read
     with second_process() as other, progress_bar() as progress:
         run = SavedRun(opened.start(progress), opened.title, opened.workbook.export)
-        result = carry_on(run, out, stop_at, save, progress, other, opened.workbook.warnings)
-    report(run, result, out, save)
+        done = carry_on(run, out, stop_at, save, progress, other, opened.workbook.warnings)
+    report(run, *done, out, save)

@@ -72,7 +72,8 @@ class Result:
 
     @cached_property
     def massing(self) -> Massing:
-        return self.plan.massing
+        with keeping(self.kept):
+            return self.plan.massing
 
     @cached_property
     def brief(self) -> tuple[Verdict, ...]:

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from ...core.arrays import Floats, Shapes
 from ...core.geometry.shapes import line_segments
@@ -63,8 +62,14 @@ def cross_field(terrain: Terrain, boundary: Shapes, features: Shapes, size: floa
         column, row = np.rint(((start + end) / 2 - origin) / step).astype(np.intp).T
         drawn = np.zeros_like(wanted)
         np.add.at(drawn, (row, column), np.exp(4j * np.angle(along)) * np.abs(along) / step)
-        wanted += 2 * weight * ndimage.gaussian_filter(drawn, _LINE_BLUR)
+        wanted += 2 * weight * _blurred(drawn, _LINE_BLUR)
     return CrossField(_filled(wanted, _COARSE_WEIGHT), origin, step)
+
+
+def _blurred(values: np.ndarray, sigma: float) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter
+
+    return gaussian_filter(values, sigma)
 
 
 def _ground_crosses(terrain: Terrain, nodes: Floats, step: float, size: float) -> np.ndarray:
@@ -74,15 +79,15 @@ def _ground_crosses(terrain: Terrain, nodes: Floats, step: float, size: float) -
     shapely.prepare(terrain.outline)
     known = shapely.intersects_xy(terrain.outline, nodes[..., 0], nodes[..., 1]).astype(float)
     sigma = _SMOOTHING * size / step
-    share = np.maximum(ndimage.gaussian_filter(known, sigma), 0.05)
-    gradient = ndimage.gaussian_filter((across + 1j * up) * known, sigma) / share
+    share = np.maximum(_blurred(known, sigma), 0.05)
+    gradient = _blurred((across + 1j * up) * known, sigma) / share
     return np.exp(4j * np.angle(gradient)) * np.minimum(np.abs(gradient) / _FULL_SLOPE, 1) ** 2
 
 
 def _filled(wanted: np.ndarray, coarse_weight: float) -> np.ndarray:
     """Unit crosses. Where one is weak, it takes its direction from a grid half as fine."""
     if max(wanted.shape) > 2:
-        coarse = _filled(ndimage.gaussian_filter(wanted, 1.0)[::2, ::2], coarse_weight / 2)
+        coarse = _filled(_blurred(wanted, 1.0)[::2, ::2], coarse_weight / 2)
         finer = coarse.repeat(2, axis=0).repeat(2, axis=1)[: len(wanted), : wanted.shape[1]]
-        wanted = wanted + coarse_weight * ndimage.gaussian_filter(finer, 1.0)
+        wanted = wanted + coarse_weight * _blurred(finer, 1.0)
     return np.exp(1j * np.angle(wanted + 1e-12))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Ints, Shapes
 
@@ -20,6 +19,8 @@ def _cross(one: Floats, other: Floats) -> Floats:
 
 def _crossings(start: Floats, along: Floats, real: Ints) -> tuple[Ints, Floats]:
     """The pairs of the ``real`` segments that cross, and how far along each they do."""
+    from scipy.spatial import cKDTree
+
     middles = (start + along / 2)[real]
     reach = np.hypot(*along[real].T).max()
     order = np.argsort(middles[:, 1])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from ...core.arrays import Floats, Shapes
 from ...core.geometry.shapes import Geometry, line_segments, linework, mitred, parts
@@ -103,10 +102,12 @@ def _sampled(lines: Shapes, size: float) -> list[Floats]:
 
 def _inside(field: CrossField, boundary: Geometry) -> np.ndarray:
     """The nodes of the field on the site or next to it."""
+    from scipy.ndimage import binary_dilation
+
     row, column = np.indices(field.crosses.shape) * field.step
     shapely.prepare(boundary)
     inside = shapely.intersects_xy(boundary, column + field.origin[0], row + field.origin[1])
-    return ndimage.binary_dilation(inside)
+    return binary_dilation(inside)
 
 
 def _evened(pieces: Shapes, field: CrossField, size: float, barrier: Geometry) -> Shapes:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay, cKDTree
 
 from ...core.arrays import Floats
 from ...core.geometry.shapes import Geometry
@@ -20,6 +19,8 @@ _SAMPLES = 3
 
 def voronoi_cells(site: Site, size: float, random: np.random.Generator) -> Tessellation:
     """Points are scattered at random, then moved to their cells' centroids (Lloyd's method)."""
+    from scipy.spatial import cKDTree
+
     corner = np.array(site.boundary.bounds[:2])
     boundary = shapely.transform(site.boundary, lambda xy: xy - corner)
     samples = _samples(boundary, size / _SAMPLES, random)
@@ -50,6 +51,8 @@ def _samples(boundary: Geometry, step: float, random: np.random.Generator) -> Fl
 
 def _edges(points: Floats, extent: float) -> Floats:
     """The Voronoi edges: they join the centres of neighbouring Delaunay triangles."""
+    from scipy.spatial import Delaunay
+
     far = extent * np.array([[-3, -3.1], [4.2, -3], [4, 4.3], [-3.4, 4]])
     mesh = Delaunay(np.concatenate([points, far]))
     first, second, third = (mesh.points[mesh.simplices[:, n]] @ np.array([1, 1j]) for n in range(3))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
 import numpy as np
@@ -14,6 +16,8 @@ BAND = 32
 """Rows of pixels that are handled at a time: few enough to stay in the cache."""
 _MOST_PIXELS = 60_000
 """Filled at a time. Faces may lie many deep, and this bounds the memory."""
+_MOST_THREADS = 4
+"""More would only wait for each other."""
 _DEPTH_STEPS = 2**29
 _NO_FACE = 2**62 + 2**32 - 1
 """A great depth, above a face of -1."""
@@ -107,11 +111,23 @@ class DepthRaster:
 def nearest_depths(corners: Floats, shape: tuple[int, int]) -> Floats:
     """Of the nearest triangle at each pixel, or infinity. See :class:`DepthRaster`."""
     raster, found = DepthRaster(corners, shape), np.empty(shape, dtype=np.float32)
-    for top in range(0, shape[0], BAND):
+
+    def fill(top: int) -> None:
         faces, depths = raster.rows(top, min(top + BAND, shape[0]))
         depths[faces < 0] = np.inf
         found[top : top + BAND] = depths
+
+    in_bands(fill, shape[0])
     return found
+
+
+def in_bands(draw: Callable[[int], None], rows: int) -> None:
+    """Call ``draw`` with the top row of each band, on several cores: numpy lets other threads run.
+
+    It must write to nothing but its own rows.
+    """
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        list(threads.map(draw, range(0, rows, BAND)))
 
 
 def packed(colours: Floats) -> Ints:

@@ -12,7 +12,15 @@ from ...core.arrays import Floats, Ints, Mask
 from ...core.scheme.plan import Plan
 from ...core.scheme.uses import roof_colours
 from ..graphics.palette import PAPER, rgb, use_colours
-from ..graphics.raster import BAND, DepthRaster, nearest_depths, packed, reach_pixels, unpacked
+from ..graphics.raster import (
+    BAND,
+    DepthRaster,
+    in_bands,
+    nearest_depths,
+    packed,
+    reach_pixels,
+    unpacked,
+)
 from .camera import Camera
 from .drape import Drape, ground_light
 from .site_model import COLOURS, Material, SiteModel
@@ -170,7 +178,9 @@ class Shader:
         tints, (down, across) = _tints(), self.view.shape
         image = Image.new("RGB", (across // FINE, down // FINE), PAPER)
         cover = Image.new("L", image.size)
-        for top in range(0, down, BAND):
+        pieces: dict[tuple[int, int], tuple[Image.Image, Image.Image]] = {}
+
+        def draw(top: int) -> None:
             # A pixel more than the band, to find the edges beside it and under it.
             faces, depths = self.raster.rows(top, min(top + BAND + FINE, down))
             covered = faces >= 0
@@ -182,10 +192,13 @@ class Shader:
                     _Band(face, depths[:, left:right], top, left, self.view)
                 )
                 lit = ImageChops.multiply(unpacked(colour), unpacked(tints.take(light)))
-                corner = (int(left) // FINE, top // FINE)
-                image.paste(lit.reduce(FINE), corner)
-                white = covered[:, left:right].view(np.uint8) * np.uint8(255)
-                cover.paste(Image.fromarray(white).reduce(FINE), corner)
+                white = Image.fromarray(covered[:, left:right].view(np.uint8) * np.uint8(255))
+                pieces[top // FINE, int(left) // FINE] = lit.reduce(FINE), white.reduce(FINE)
+
+        in_bands(draw, down)
+        for (row, column), (lit, white) in sorted(pieces.items()):
+            image.paste(lit, (column, row))
+            cover.paste(white, (column, row))
         return image, cover
 
     def _shade(self, band: _Band) -> tuple[Ints, Ints]:

@@ -13,13 +13,15 @@ from ...core.scheme.buildings import Buildings
 from ...core.scheme.cell_buildings import CELL_TYPE
 from ...core.scheme.plots import NO_PLOT
 from ...core.version import VERSION
-from .spreadsheet import LENGTH, RATIO, SHARE, WHOLE, Column, Figure, Page, write_pages
+from .pages import LENGTH, RATIO, SHARE, WHOLE, Column, Figure, Page
 
 MOST_LISTED = 20_000
 """Beyond so many buildings, the schedule does not list them one by one."""
 
 
 def write_schedule(result: Result, buildings: Buildings, path: Path) -> None:
+    from .spreadsheet import write_pages
+
     pages = (make(result, buildings) for make in PAGES)
     write_pages(result.title, [page for page in pages if page], path)
 

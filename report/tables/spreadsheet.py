@@ -7,50 +7,19 @@ to read.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Side
 from openpyxl.utils import get_column_letter
 
+from .pages import TEXT, Column, Page
 from .xlsx_cells import fill, font, is_dark, printable, put_text, text_width
-
-TEXT, WHOLE, LENGTH, RATIO, SHARE = "@", "#,##0", "#,##0.00", "0.00", "0.0%"
-"""Number formats. A share is a fraction of 1."""
 
 _HEADER_ROW = 4
 _WIDEST = 100
 _INK = "33383D"
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str
-    values: Sequence[Any]
-    """Plain Python values; None leaves a cell empty."""
-    format: str = TEXT
-    total: bool = False
-    colours: Sequence[str] = ()
-    """Fills for its first cells, as #rrggbb."""
-
-
-class Figure(NamedTuple):
-    name: str
-    value: float
-    format: str
-
-
-@dataclass(frozen=True)
-class Page:
-    """A sheet: a heading, one table, and single figures below that."""
-
-    name: str
-    heading: str
-    columns: Sequence[Column]
-    figures: Sequence[Figure] = ()
-    filters: bool = False
 
 
 def write_pages(title: str, pages: Sequence[Page], path: Path) -> None:

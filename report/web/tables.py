@@ -11,8 +11,8 @@ from ...core.run.result import Result
 from ...core.scheme.buildings import Buildings
 from ...core.site.site import COMPASS
 from ..graphics.figures import about, adding_up, in_words
+from ..tables.pages import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column, Figure
 from ..tables.schedule import PAGES
-from ..tables.spreadsheet import LENGTH, RATIO, SHARE, TEXT, WHOLE, Column, Figure
 from .drawn import Data
 
 _FORMATS = {WHOLE: ",.0f", LENGTH: ",.2f", RATIO: ".2f", SHARE: ".1%"}

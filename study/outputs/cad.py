@@ -9,7 +9,7 @@ from ...cad_export.export import export_of
 from ...cad_export.gltf import write_glb
 from ...cad_export.settings import ExportSettings
 from ...core.run.result import Result
-from .writing import Output
+from .output import Output
 
 
 def _3dm(result: Result, settings: ExportSettings, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Pickles for another process, with each array of shapes in one piece."""
+"""Pickles for another process: each array of shapes in one piece, and no stage at all."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ...core.stage import Stage
+
 _RING = shapely.GeometryType.LINEARRING
 """WKB would turn it into a line."""
 
@@ -16,6 +18,8 @@ _RING = shapely.GeometryType.LINEARRING
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """Shapely pickles its shapes one by one, which takes five times as long."""
+        if isinstance(value, Stage):
+            return type(None), ()
         if (
             type(value) is np.ndarray
             and value.dtype == object

@@ -8,7 +8,7 @@ from ...cad_export.settings import ExportSettings
 from ...core.errors import placed
 from ...core.run.result import Result
 from ...report.graphics.places import line_of, sight_of, wants_street_view
-from .writing import Output
+from .output import Output
 
 _VIEWS = "plan-*.png"
 _NOTICED = 0.1
@@ -76,22 +76,22 @@ def _animation(result: Result, settings: ExportSettings, path: Path) -> None:
 
 
 OUTPUTS = (
-    Output("plan.png", "The plan, coloured by use.", _plan, in_subprocess=True),
+    Output("plan.png", "The plan, coloured by use.", _plan, process="second"),
     Output(
         "massing.png",
         "The massing on its terrain, as a site model in the sun.",
         _massing,
-        in_subprocess=True,
+        process="second",
     ),
     Output(
-        "section.png", "A section through the scheme and its ground.", _section, in_subprocess=True
+        "section.png", "A section through the scheme and its ground.", _section, process="second"
     ),
     Output(
         "earthworks.png",
         "A map of cut, fill and retaining walls, if the ground is changed.",
         _earthworks,
         wanted=lambda result, settings: _moves_earth(result),
-        in_subprocess=True,
+        process="second",
     ),
     Output(
         "street.png",
@@ -99,7 +99,7 @@ OUTPUTS = (
         _street,
         wanted=lambda result, settings: wants_street_view(settings.street_view),
     ),
-    Output("histomap.png", "Each cell's use from frame to frame.", _histomap, in_subprocess=True),
+    Output("histomap.png", "Each cell's use from frame to frame.", _histomap, process="second"),
     Output(
         _VIEWS,
         "The plan, coloured by each value that the setting 'colour by' lists.",

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...cad_export.settings import ExportSettings
 from ...core.errors import placed
 from ...core.run.result import Result
-from .writing import Output
+from .output import Output
 
 
 def _write(result: Result, settings: ExportSettings, path: Path) -> None:

@@ -11,7 +11,7 @@ from ...cad_export.export import export_of
 from ...cad_export.settings import ExportSettings
 from ...core.run.result import Result
 from ...report.tables.json_values import json_values
-from .writing import Output
+from .output import Output
 
 _NONE_MERGED = (
     "'merge buildings' joined nothing. Buildings touch only where their use has no setback, and "

@@ -9,7 +9,7 @@ from ...cad_export.export import export_of
 from ...cad_export.settings import ExportSettings
 from ...cad_export.tables import building_table, street_table, write_csv
 from ...core.run.result import Result
-from .writing import Output
+from .output import Output
 
 
 def _cells(result: Result, settings: ExportSettings, path: Path) -> None:
@@ -40,7 +40,12 @@ def _has_streets(result: Result, settings: ExportSettings) -> bool:
 
 
 OUTPUTS = (
-    Output("cells.csv", "A row for each cell: use, areas, conditions and outline.", _cells),
+    Output(
+        "cells.csv",
+        "A row for each cell: use, areas, conditions and outline.",
+        _cells,
+        process="either",
+    ),
     Output("buildings.csv", "A row for each building: use, type, plot and figures.", _buildings),
     Output(
         "streets.csv", "Where there are streets, a row for each segment.", _streets, _has_streets
@@ -51,5 +56,10 @@ OUTPUTS = (
         _paths,
         lambda result, settings: len(result.plan.paths) > 0,
     ),
-    Output("schedule.xlsx", "Areas by use, storey and building, for a client.", _schedule),
+    Output(
+        "schedule.xlsx",
+        "Areas by use, storey and building, for a client.",
+        _schedule,
+        process="either",
+    ),
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...cad_export.settings import ExportSettings
 from ...core.models.village.stage import Village
 from ...core.run.result import Result
-from .writing import Output
+from .output import Output
 
 
 def _villages(result: Result) -> list[Village]:

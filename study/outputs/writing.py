@@ -3,47 +3,22 @@
 from __future__ import annotations
 
 import os
-import pickle
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, wait
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, cast
+from typing import cast
 
 from ...cad_export.settings import ExportSettings
 from ...core.kept.store import Kept, keeping
 from ...core.progress import Progress, silent
-from ...core.registry import discover
 from ...core.run.result import Result
 from ..replacing import replacing
 from ..written import OutputFolder
-from .pickling import write_pickle
-
-Writer = Callable[[Result, ExportSettings, Path], None]
-_MOST_CELLS_SENT = 100_000
-"""A second copy of a larger plan would cost too much memory."""
-
-
-@dataclass(frozen=True)
-class Output:
-    """A file of a run. A module of ``study.outputs`` registers its own in an ``OUTPUTS`` tuple."""
-
-    name: str
-    """With a *, it stands for several files."""
-    summary: str
-    write: Writer
-    wanted: Callable[[Result, ExportSettings], bool] = lambda result, settings: True
-    in_subprocess: bool = False
-    """Whether a second process may write it. That process gets only the stages' names and frames.
-    """
-
-
-def outputs() -> tuple[Output, ...]:
-    return discover("terracell.study.outputs", "OUTPUTS")
+from .output import Output, Writer, outputs
+from .sharing import shared_out
 
 
 @dataclass(frozen=True)
@@ -117,13 +92,10 @@ def write_beside(
     ]
     out, left_out = _run_folder(folder, settings, result.plan.site.files), []
     with out.writing() as scratch, keeping(Kept()):
-        delegated = [output for output in wanted if output.in_subprocess]
-        with _sent(other, delegated, result, settings, scratch) as sent:
-            for done, output in enumerate(sorted(wanted, key=lambda item: item.in_subprocess)):
+        with shared_out(other, wanted, result, settings, scratch) as own:
+            for done, output in enumerate(own):
                 progress("writing", done, len(wanted))
-                # If the second process failed, write the file here, to raise its error here.
-                if not (sent and output.in_subprocess and sent.exception() is None):
-                    left_out += _write(output, result, settings, scratch)
+                left_out += _write(output, result, settings, scratch)
         progress("writing", len(wanted), len(wanted))
         names = [file.name for output in wanted for file in sorted(scratch.glob(output.name))]
         moved = {name: out.free_name(name) for name in names if out.is_kept(name)}
@@ -150,37 +122,3 @@ def _write(output: Output, result: Result, settings: ExportSettings, folder: Pat
             f"Install it with: python -m pip install {library}"
         ]
     return []
-
-
-@contextmanager
-def _sent(
-    other: Executor | None,
-    delegated: Sequence[Output],
-    result: Result,
-    settings: ExportSettings,
-    folder: Path,
-) -> Iterator[Future[None] | None]:
-    """The other process's work, if it can take it. Leaving waits for it.
-
-    The result goes as a private file, since a pipe would hold four copies of it in memory.
-    """
-    with ExitStack() as leaving:
-        sent = None
-        if other is not None and len(result.plan.cells) <= _MOST_CELLS_SENT:
-            stages = tuple(replace(item, stage=cast(Any, None)) for item in result.stages)
-            writers = {output.name: output.write for output in delegated}
-            with suppress(OSError):  # no room for temporary files
-                file = Path(leaving.enter_context(TemporaryDirectory()), "result.pickle")
-                write_pickle(replace(result, stages=stages), file)
-                sent = other.submit(_write_each, writers, file, settings, folder)
-                leaving.callback(wait, [sent])
-        yield sent
-
-
-def _write_each(
-    writers: Mapping[str, Writer], pickled: Path, settings: ExportSettings, folder: Path
-) -> None:
-    with pickled.open("rb") as file:
-        result = pickle.load(file)
-    for name, write in writers.items():
-        write(result, settings, folder / name)

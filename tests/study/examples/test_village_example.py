@@ -9,7 +9,7 @@ from helpers.village_cases import edge_graph, syntax_faults
 from terracell.core.errors import InputError
 from terracell.study import Study, new_study
 from terracell.study.examples.village import SENSITIVITIES
-from terracell.study.outputs.writing import outputs
+from terracell.study.outputs.output import outputs
 
 
 @pytest.fixture(scope="module")
