@@ -28,7 +28,7 @@ def runs(counts: Ints) -> tuple[Ints, Ints]:
     counts = np.asarray(counts, dtype=np.int64)
     run = np.arange(len(counts)).repeat(counts)
     place = np.arange(len(run))
-    place -= (counts.cumsum() - counts).take(run)
+    place -= (counts.cumsum() - counts).repeat(counts)
     return run, place
 
 

@@ -119,8 +119,8 @@ class Miniature:
         if tall is not None:
             light = light | (tall > 0) * np.uint8(255)
             light -= (light >> 2) * self._shadows(tall)
-        lit = ImageChops.multiply(unpacked(surfaces), Image.fromarray(light).convert("RGB"))
-        return lit.reduce(_OVERSAMPLING)
+        small = Image.fromarray(light).reduce(_OVERSAMPLING).convert("RGB")
+        return ImageChops.multiply(unpacked(surfaces).reduce(_OVERSAMPLING), small)
 
     def _shadows(self, tall: Floats) -> Mask:
         east, north = -0.5 * heading(self.site, afternoon(self.site)) / self.pixel

@@ -91,7 +91,7 @@ def write_beside(
         if output.wanted(result, settings)
     ]
     out, left_out = _run_folder(folder, settings, result.plan.site.files), []
-    with out.writing() as scratch, keeping(Kept()):
+    with out.writing() as scratch, keeping(result.kept or Kept()):
         with shared_out(other, wanted, result, settings, scratch) as own:
             for done, output in enumerate(own):
                 progress("writing", done, len(wanted))

@@ -26,18 +26,18 @@ from .links import (
 from .rows import Cluster, Relation, RosePush, SitePush
 
 _MOST_REACHES = 4
-"""The compass links of so many are kept. Few studies have more."""
+"""The compass and slope links of so many are kept. Few studies have more."""
 
 
 def site_layer(plan: Plan, rows: Sequence[SitePush]) -> Floats:
     """What the site adds each frame: minus infinity where it says never."""
     total, audit = np.zeros((len(plan.cells), len(plan.uses))), Audit()
-    passing: dict[object, Mask] = {}
+    passing: dict[object, Ints] = {}
     for row in rows:
         with audit.at(row.source):
             if row.test not in passing:
-                passing[row.test] = row.test.holds(plan)
-            total[passing[row.test], plan.uses.index(row.use)] += row.push
+                passing[row.test] = np.flatnonzero(row.test.holds(plan))
+            total[:, plan.uses.index(row.use)][passing[row.test]] += row.push
     audit.raise_faults()
     return total
 
@@ -61,15 +61,17 @@ class Neighbourhoods:
     def links(self, kind: str, reach: int) -> Links:
         """``kind`` is "compass", "slope", "edge" or "vertex"."""
         if (kind, reach) not in self._made:
+            plan, mirrored = self.plan, self.mirrored
+            cells = (plan.cells.shapes_digest, plan.site.north, reach)
             if kind == "compass":
-                plan, mirrored = self.plan, self.mirrored
-                inputs = (plan.cells.shapes_digest, plan.site.north, reach, mirrored)
                 make = partial(compass_links, plan, reach, mirrored)
-                links = recall(compass_links, inputs, make, _MOST_REACHES)
+                links = recall(compass_links, (cells, mirrored), make, _MOST_REACHES)
             elif kind == "slope":
-                links = slope_links(self.plan, reach)
+                ground = (plan.condition("slope"), plan.condition("aspect"))
+                make = partial(slope_links, plan, reach)
+                links = recall(slope_links, (cells, ground), make, _MOST_REACHES)
             else:
-                links = plain_links(self.plan, kind, reach)
+                links = plain_links(plan, kind, reach)
             self._made[kind, reach] = links
         return self._made[kind, reach]
 
