@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..core.arrays import Floats, Ints, Mask, Shapes
 from ..core.site.existing import DrawnBuildings, valid_parts
@@ -60,6 +59,8 @@ def upright_solids(meshes: Sequence[tuple[Floats, bool]]) -> DrawnBuildings:
 
 def _pieces(faces: Ints, count: int) -> Ints:
     """A number for each face, which is the same for those that are joined."""
+    from scipy.sparse.csgraph import connected_components
+
     links = (faces[:, :2].ravel(), faces[:, 1:].ravel())
     graph = sparse.coo_matrix((np.ones(len(links[0])), links), (count, count))
     return connected_components(graph, directed=False)[1][faces[:, 0]]

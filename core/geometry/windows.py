@@ -13,7 +13,7 @@ from .shapes import line_segments, sides
 
 _WINDOW_SPACING = 3.0
 """In metres along a wall: about one room."""
-_FACING = -0.7
+FACING = -0.7
 """Two walls face each other if the cosine between their normals is below this, or within 45°."""
 _OUTSIDE = 0.01
 
@@ -48,7 +48,7 @@ def outlooks(windows: Shapes, footprints: Shapes, existing: Shapes, reach: float
     stop, distance, outward = stop[sees], distance[sees], outward[sees]
     other = np.where(solid[stop] < len(footprints), solid[stop], -1)
     across = as_vectors(heads - tails)[stop]
-    facing = (-1j * across / np.abs(across) * outward.conj()).real < _FACING
+    facing = (-1j * across / np.abs(across) * outward.conj()).real < FACING
     new = np.flatnonzero(facing & (other >= 0))
     spots = (points[sees] + distance * outward)[new]
     # At the very end of a blind wall, a spot would also lie on the wall round the corner.

@@ -53,15 +53,17 @@ def kept_clear(land: Land) -> Shapes:
 
 def footprints(land: Land, cells: Ints, setbacks: Floats | float) -> Shapes:
     """One polygon for each of ``cells``; an empty one where there is no room for a building."""
-    clear = kept_clear(land)
-    return _by_setback(
-        footprints, land.cells, cells, setbacks, partial(_cut, land.cells, clear), clear
-    )
+    return _beside(kept_clear(land), land.cells, cells, setbacks)
+
+
+def _beside(clear: Shapes, every: Tessellation, cells: Ints, setbacks: Floats | float) -> Shapes:
+    return _by_setback(footprints, every, cells, setbacks, partial(_cut, every, clear), clear)
 
 
 def footprints_on_ground(land: Land, cells: Ints, setbacks: Floats) -> tuple[Shapes, Floats]:
     """The footprints, and the :func:`ground_under` each that is not empty."""
-    shapes, terrain = footprints(land, cells, setbacks), land.site.terrain
+    clear, terrain = kept_clear(land), land.site.terrain
+    shapes = _beside(clear, land.cells, cells, setbacks)
     stands, of_cell = ~shapely.is_empty(shapes), np.empty(len(land.cells), dtype=object)
     of_cell[cells] = shapes
 
@@ -69,7 +71,7 @@ def footprints_on_ground(land: Land, cells: Ints, setbacks: Floats) -> tuple[Sha
         return ground_under(terrain, of_cell[own])
 
     rows = (cells[stands], setbacks[stands])
-    return shapes, _by_setback(ground_under, land.cells, *rows, under, kept_clear(land), terrain)
+    return shapes, _by_setback(ground_under, land.cells, *rows, under, clear, terrain)
 
 
 def ground_under(terrain: Terrain, shapes: Shapes) -> Floats:
@@ -123,5 +125,5 @@ def has_room(land: Land, setback: float) -> Mask:
     most = np.pi * np.maximum(np.sqrt(cells.areas / np.pi) - setback, 0) ** 2
     doubtful = np.flatnonzero(~room & (most >= least))
     if len(doubtful):
-        room[doubtful] = ~shapely.is_empty(footprints(land, doubtful, setback))
+        room[doubtful] = ~shapely.is_empty(_beside(clear, cells, doubtful, setback))
     return room

@@ -15,12 +15,11 @@ import shapely
 
 from ...arrays import Floats, Vectors, as_vectors, unit
 from ...geometry.shapes import Geometry, sides
+from ...geometry.windows import FACING
 from .allowed import Allowed
 from .designs import Design
 from .outlines import Outline, polygons
 
-FACING = -0.7
-"""Two walls face each other if the cosine between their normals is below this, or within 45°."""
 TOUCH = 1e-6
 """In metres. Outlines this near share a wall."""
 _SLACK = 0.01

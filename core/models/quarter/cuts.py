@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Mask, unit
 from ...geometry.shapes import Geometry
-from .outlook import Points, Sighting, direction
+from .outlook import Points, Sighting
 from .settings import BlockSettings
 from .sightlines import Sightlines
 
@@ -62,7 +62,7 @@ def judged_cuts(lines: Sightlines, settings: BlockSettings, square_area: float) 
         axis=(1, 2)
     )
     aside = (is_square * depth / 2) @ np.array([1j, -1j])
-    square = (start + end) / 2 + aside * direction(end - start)
+    square = (start + end) / 2 + aside * unit(end - start)
     square[~is_square.any(axis=1)] = np.nan
     return Cuts(start, bend, end, through, cost, thin.sum(axis=(1, 2)) <= 1, square)
 

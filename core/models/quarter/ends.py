@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import as_points
+from ...arrays import as_points, unit
 from ...scheme.paving import HEAD_RADIUS, LONGEST_WITHOUT_HEAD
-from .outlook import Points, direction, from_streets
+from .outlook import Points, from_streets
 from .plot import UrbanPlot
 from .settings import BlockSettings
 from .sightlines import SAME_JUNCTION, STUB
@@ -45,7 +45,7 @@ def trimmed(
     for number, end in reversed(loose):
         tip, root = streets[number, [end, 1 - end]]
         if number in ways_out and plot.is_way_out(np.array([tip]))[0]:
-            streets[number, end] = tip + _AT_BOUNDARY * direction(root - tip)
+            streets[number, end] = tip + _AT_BOUNDARY * unit(root - tip)
             continue
         others = np.delete(streets, number, axis=0)
         ends = others[others[:, 0] != others[:, 1]].ravel()
@@ -59,7 +59,7 @@ def trimmed(
             length *= number in ways_out and not len(joins)
         dead_ends += length + _END_AS_STREET * (length > 0)
         dead_ends += _HEAD_AS_STREET * (length > LONGEST_WITHOUT_HEAD)
-        streets[number, end] = junction + length * direction(tip - junction)
+        streets[number, end] = junction + length * unit(tip - junction)
     return streets, dead_ends
 
 

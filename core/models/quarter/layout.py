@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Ints, Mask, as_points, as_vectors
+from ...arrays import Ints, Mask, as_points, as_vectors, unit
 from ...geometry.shapes import Geometry
 from .cuts import Cuts, is_too_small, judged_cuts
 from .ends import trimmed
-from .outlook import ROAD_GAP, Points, direction, from_streets, within_box
+from .outlook import ROAD_GAP, Points, from_streets, within_box
 from .plot import UrbanPlot, closed_blocks, divide, overshooting
 from .ring import ways_in
 from .settings import BlockSettings
@@ -218,7 +218,7 @@ class BlockLayout:
             some = idle[:_IDLE_SAMPLES]
             start, end = cuts.start[doubt], cuts.end[doubt]
             # A dead end will stop short of the boundary.
-            end = end - self.settings.edge_depth * direction(end - start) * ~cuts.through[doubt]
+            end = end - self.settings.edge_depth * unit(end - start) * ~cuts.through[doubt]
             along = from_streets(start, end, plot.samples[some])
             served = (along <= self._reach[some]).mean(axis=1) * len(idle) * plot.sample_area
             worthwhile[doubt] = served > _WORTH_SERVING * (lengths * (2 - cuts.roomy))[doubt]
@@ -254,7 +254,7 @@ class BlockLayout:
                 street[end] = points[same][0]
         self._junctions = Junctions(
             np.append(points, street[joined]),
-            np.append(headings, direction(street[::-1] - street)[joined]),
+            np.append(headings, unit(street[::-1] - street)[joined]),
             np.append(existing, np.zeros(joined.sum(), dtype=bool)),
         )
         self.streets = np.vstack([self.streets, street])
@@ -267,6 +267,6 @@ class BlockLayout:
 def _pointing_at(streets: Points, block: Geometry) -> Points:
     """Those whose lines pass through a block."""
     corners = as_vectors(shapely.get_coordinates(block))
-    heading = direction(streets[:, 1] - streets[:, 0])
+    heading = unit(streets[:, 1] - streets[:, 0])
     aside = np.imag((corners - streets[:, :1]) * np.conj(heading)[:, None])
     return streets[(aside.min(axis=1) < -SAME_JUNCTION) & (aside.max(axis=1) > SAME_JUNCTION)]

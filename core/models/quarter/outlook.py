@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, Shapes, as_points
+from ...arrays import Floats, Mask, Shapes, as_points, unit
 from ...geometry.shapes import Geometry
 
 Points = np.ndarray
@@ -28,10 +28,6 @@ def as_lines(sides: Points) -> Shapes:
     return shapely.linestrings(as_points(sides)) if len(sides) else np.empty(0, dtype=object)
 
 
-def direction(vectors: Points) -> Points:
-    return vectors / np.maximum(np.abs(vectors), 1e-12)
-
-
 def skew(one: Points, other: Points) -> Floats:
     """How far two headings are from square to each other, in degrees."""
     return np.degrees(np.arcsin(np.minimum(np.abs(np.real(one * np.conj(other))), 1)))
@@ -39,7 +35,7 @@ def skew(one: Points, other: Points) -> Floats:
 
 def from_streets(start: Points, end: Points, points: Points) -> Floats:
     """From each of some straight streets to each of some points."""
-    local = (points - start[:, None]) * np.conj(direction(end - start))[:, None]
+    local = (points - start[:, None]) * np.conj(unit(end - start))[:, None]
     return np.abs(local - np.clip(local.real, 0, np.abs(end - start)[:, None]))
 
 
@@ -94,7 +90,7 @@ def _first_met(
     if not len(sides):
         return np.full(len(origins), np.inf), headings
     spans = sides[:, 1] - sides[:, 0]
-    along, lengths = direction(spans), np.abs(spans)[:, None]
+    along, lengths = unit(spans), np.abs(spans)[:, None]
     # Rows are sides, for the least of each column is then found in a few long passes.
     tails, origins = sides[:, 0] - sides[0, 0], origins - sides[0, 0]
     ways, across = np.array([headings.real, headings.imag]), as_points(-1j * along)

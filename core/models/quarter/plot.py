@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, Shapes, as_points, as_vectors
+from ...arrays import Floats, Mask, Shapes, as_points, as_vectors, unit
 from ...geometry.shapes import Geometry, distances, line_segments, mitred, parts, sides
 from ...geometry.spines import merged_lines
 from ...scheme.plan import Plan
 from ...streets.network import Network
 from ...streets.roads import site_streets
-from .outlook import ROAD_GAP, Outlook, Points, as_lines, direction
+from .outlook import ROAD_GAP, Outlook, Points, as_lines
 from .settings import BlockSettings
 from .sightlines import SAME_JUNCTION, Junctions
 
@@ -135,8 +135,8 @@ class UrbanPlot:
 def _inset(ways: Points) -> Points:
     """Less their very ends, which lie on lines that have been simplified."""
     start, bend, end = ways.T
-    short = end + SAME_JUNCTION * direction(np.where(end == bend, start, bend) - end)
-    late = start + SAME_JUNCTION * direction(bend - start)
+    short = end + SAME_JUNCTION * unit(np.where(end == bend, start, bend) - end)
+    late = start + SAME_JUNCTION * unit(bend - start)
     return np.column_stack([late, np.where(end == bend, short, bend), short])
 
 
@@ -155,7 +155,7 @@ def closed_blocks(plot: UrbanPlot, streets: Points) -> Shapes:
 
 def overshooting(streets: Points) -> Shapes:
     """Streets as lines that pass a little beyond their ends, so that they cut what they meet."""
-    beyond = 2 * _TOLERANCE * direction(streets[:, 1] - streets[:, 0])
+    beyond = 2 * _TOLERANCE * unit(streets[:, 1] - streets[:, 0])
     return as_lines(streets + beyond[:, None] * np.array([-1, 1]))
 
 
@@ -177,4 +177,4 @@ def _junctions(plan: Plan, outline: Geometry, roads: Shapes) -> Junctions:
     to = as_vectors(shapely.get_coordinates(shapely.line_interpolate_point(arms[near], _ARM)))
     # Ends that nearly meet are one junction.
     at = at[(np.abs(at[:, None] - at) < SAME_JUNCTION).argmax(axis=1)] if len(at) else at
-    return Junctions(at, direction(to - at), np.ones(len(at), dtype=bool))
+    return Junctions(at, unit(to - at), np.ones(len(at), dtype=bool))

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import as_vectors
+from ...arrays import as_vectors, unit
 from ...geometry.shapes import Geometry, mitred, parts
 from ...geometry.spines import merged_lines
-from .outlook import ROAD_GAP, Outlook, Points, direction
+from .outlook import ROAD_GAP, Outlook, Points
 from .plot import UrbanPlot
 from .settings import BlockSettings
 from .sightlines import SAME_JUNCTION, STUB, Junctions, junction_cost
@@ -107,7 +107,7 @@ def ways_in(
     """
     inner, both = (np.vstack([pieces, pieces[:, ::-1]]) for pieces in (inner, ring))
     lengths = [np.abs(np.diff(pieces)).ravel() for pieces in (inner, ring, both)]
-    along, side, straight_on = (direction(np.diff(p).ravel()) for p in (inner, ring, both))
+    along, side, straight_on = (unit(np.diff(p).ravel()) for p in (inner, ring, both))
     start = np.concatenate([inner[:, 1], ring.mean(axis=1), both[:, 1]])
     heading = np.concatenate([along, -1j * side, straight_on])
     cost = np.repeat([0.0, _MID_SIDE_COST, _CORNER_COST], list(map(len, lengths)))

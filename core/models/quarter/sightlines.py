@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Mask, runs
+from ...arrays import Floats, Mask, runs, unit
 from ...geometry.shapes import Geometry
 from ...streets.standard import LEAST_ANGLE
-from .outlook import ROAD_GAP, Outlook, Points, Sighting, direction, skew, within_box
+from .outlook import ROAD_GAP, Outlook, Points, Sighting, skew, within_box
 from .settings import BlockSettings
 
 SAME_JUNCTION = 1.0
@@ -108,7 +108,7 @@ def sightlines(
         keep &= shapely.contains_xy(inner, points.real, points.imag)
     cost += _SKEW_COST * (leaves**2 + arrives**2) / most_skew**2 + _DEAD_END_COST * ~through
     cost[bent] += _BEND_COST
-    joins, backward = keep & through, direction(np.where(end == bend, start, bend) - end)
+    joins, backward = keep & through, unit(np.where(end == bend, start, bend) - end)
     cost[joins] += junction_cost(end[joins], backward[joins], junctions, settings)
     keep &= np.isfinite(cost)
     start, bend = start[keep], bend[keep]
@@ -126,13 +126,13 @@ def _starts(
     side, place = runs(counts)
     points = sides[side, 0] + spans[side] * (place + 0.5) / counts[side]
     near = within_box(points[:, None], block, ROAD_GAP)
-    points, along = points[near], direction(spans)[side[near]]
+    points, along = points[near], unit(spans)[side[near]]
     gates = np.unique(junctions.points)
     if not first and len(points) and len(gates):
         nearest = np.abs(gates[:, None] - points).argmin(axis=1)
         points, along = np.append(points, gates), np.append(along, along[nearest])
     every = np.diff(np.concatenate(outlook), axis=1).ravel()
-    grains = direction(every[np.argsort(-np.abs(every), kind="stable")[:_GRAINS]])
+    grains = unit(every[np.argsort(-np.abs(every), kind="stable")[:_GRAINS]])
     repeats = np.tril(np.abs(grains[:, None] ** 4 - grains**4) < 4 * _SAME_GRAIN, -1).any(axis=1)
     grains = np.outer(grains[~repeats], [1, 1j, -1, -1j]).ravel()
     headings = np.column_stack([1j * along, -1j * along, np.tile(grains, (len(along), 1))])
@@ -145,7 +145,7 @@ def _starts(
         # angles with the streets that are there.
         found.append((junctions.points, -junctions.headings, np.zeros(len(junctions.points))))
         one, other = np.nonzero(np.abs(gates[:, None] - gates) > settings.junction_spacing)
-        across = direction(gates[other] - gates[one])
+        across = unit(gates[other] - gates[one])
         way, arm = np.nonzero(junctions.points == gates[one, None])
         off_square, worst = skew(across[way], junctions.headings[arm]), np.zeros(len(one))
         np.maximum.at(worst, way, np.minimum(off_square, 90 - off_square))
@@ -156,12 +156,12 @@ def _starts(
 
 def _starts_in_line(streets: Points, earlier: Points) -> tuple[Points, Points, Floats]:
     """As :func:`_starts`, where the lines of some earlier streets cross others."""
-    heading = direction(earlier[:, 1] - earlier[:, 0])
+    heading = unit(earlier[:, 1] - earlier[:, 0])
     aside = np.imag((streets - earlier[:, :1, None]) * np.conj(heading)[:, None, None])
     line, street = np.nonzero(aside.prod(axis=2) < -SAME_JUNCTION)
     (one, other), span = aside[line, street].T, streets[street, 1] - streets[street, 0]
     points = streets[street, 0] + span * one / (one - other)
-    leaves = skew(heading[line], direction(span))
+    leaves = skew(heading[line], unit(span))
     return np.tile(points, 2), np.append(heading[line], -heading[line]), np.tile(leaves, 2)
 
 
@@ -187,7 +187,7 @@ def junction_cost(
 def _beside(outlook: Outlook, start: Points, end: Points) -> Sighting:
     """What lies to each side of some streets: arrays by street, left and right, and station."""
     stations = start[:, None, None] + (end - start)[:, None, None] * _STATIONS
-    sideways = direction(end - start)[:, None, None] * np.array([[1j], [-1j]])
+    sideways = unit(end - start)[:, None, None] * np.array([[1j], [-1j]])
     origins, headings = np.broadcast_arrays(stations, sideways)
     seen = outlook.look(origins.ravel(), headings.ravel())
     return Sighting._make(values.reshape(origins.shape) for values in seen)

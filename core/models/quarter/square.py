@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Shapes, as_points, as_vectors, components
+from ...arrays import Floats, Shapes, as_points, as_vectors, components, unit
 from ...geometry.shapes import Geometry, largest_parts, mitred, parts, sides
 from .cuts import LARGEST_SQUARE
-from .outlook import Points, as_lines, direction, skew
+from .outlook import Points, as_lines, skew
 from .plot import UrbanPlot, overshooting
 from .settings import BlockSettings
 from .sightlines import SAME_JUNCTION
@@ -140,7 +140,7 @@ def _paved_end(block: Geometry, share: float, middle: complex, margin: float) ->
     first = int(np.abs(corners - middle).argmin())
     spans = corners[[first - 1, first - 3]] - corners[first]
     across, along = spans[np.argsort(np.abs(spans))]
-    back, aside = (2 * margin * direction(span) for span in (along, across))
+    back, aside = (2 * margin * unit(span) for span in (along, across))
     ends = np.array([-back, share * along, share * along, -back])
     flanks = np.array([-aside, -aside, across + aside, across + aside])
     return shapely.polygons(as_points(corners[first] + ends + flanks))
@@ -151,7 +151,7 @@ def _strips(blocks: Shapes, settings: BlockSettings) -> Shapes:
     blocks = shapely.simplify(blocks, SAME_JUNCTION)
     tails, heads, block = sides(blocks)
     start, end = as_vectors(tails), as_vectors(heads)
-    along = _SET_BACK * direction(end - start)
+    along = _SET_BACK * unit(end - start)
     corners = [start - along, end + along, end + (1 + 1j) * along, start + (1j - 1) * along]
     bands = shapely.polygons(as_points(np.stack(corners, axis=1)).reshape(-1, 4, 2))
     left = mitred(shapely.difference(blocks[block], bands), -_LEAST_BLOCK * settings.edge_depth / 2)
@@ -162,7 +162,7 @@ def _strips(blocks: Shapes, settings: BlockSettings) -> Shapes:
 def _forecourts(plot: UrbanPlot, streets: Points, side: float, half: float) -> Shapes:
     """Squares to each side of each street, at its ends and its middle; with none, of each road."""
     pieces = streets if len(streets) else plot.outlook.streets
-    along = direction(pieces[:, 1] - pieces[:, 0])
+    along = unit(pieces[:, 1] - pieces[:, 0])
     starts = [pieces[:, 0], pieces.mean(axis=1) - along * (side + half) / 2]
     starts.append(pieces[:, 1] - along * (side + half))
     corners = np.array([0, 1, 1 + 1j, 1j]) * (side + half)
@@ -183,7 +183,7 @@ def main_street(streets: Points, square: Geometry, width: float) -> Shapes:
     end, street = shapely.STRtree(lines).query(ends, "dwithin", distance=SAME_JUNCTION)
     end, street = end[end // 2 != street], street[end // 2 != street]
     is_end = np.abs(streets[street] - streets.ravel()[end, None]).min(axis=1) < SAME_JUNCTION
-    in_line = skew(direction(spans[end // 2]), direction(spans[street])) > _STRAIGHT_ON
+    in_line = skew(unit(spans[end // 2]), unit(spans[street])) > _STRAIGHT_ON
     run = components(len(lines), end[is_end & in_line] // 2, street[is_end & in_line])
     corners = end[is_end & ~in_line & (np.bincount(end)[end] == 1)] // 2
     lengths = np.bincount(run, np.abs(spans))

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from math import ceil
 from typing import Any, ClassVar
 
 import numpy as np
-import shapely
 
 from ...arrays import Floats, Ints, Mask
 from ...brief.lines import BriefLine
@@ -24,9 +22,10 @@ from ...streets.network import Network
 from ..fitness.rows import SitePush
 from .climbs import climb
 from .joins import Joins
-from .land import Town, area_wanted, buildable, find_heart, spread, widest_bar
-from .tracer import STEP, Tracer
-from .ways import GATE_INSET, Ways, within_brief
+from .land import Town
+from .siting import Siting
+from .tracer import STEP
+from .ways import Ways, within_brief
 
 OUTWARD = "from heart to edge"
 _TERRACE, _CROSS_STREET, _FAR_TERRACE, _CLIMB = range(4)
@@ -45,28 +44,10 @@ _FEW_FAILURES = 2
 """After more terraces in a row than this have failed, a failure rules out all the cells by it."""
 _MOST_FAILURES = 8
 """Terraces that are worth any ramp are given up after so many for which none is found."""
-_STEEPEST_FOR_RAMPS = 4.5
-"""On ground so many times as steep as a street may be, a ramp would be longer than its terrace."""
 _OPENED = 1.3
 """A climb opens up the land within this many spacings to terraces."""
 _CLIMB_SHARE = 0.08
 """With more of the town than this left unserved by terraces, a street may climb to it instead."""
-_WALL_MARGIN = 1.15
-"""The depth that is advised, against the least that would do: a search needs some choice."""
-_LEAST_DRIVABLE = 0.15
-"""If streets can reach a smaller share of the land, the site is too steep to choose by reach."""
-_MOSTLY_BARRED = 0.6
-"""With more of the site barred than this, the bars are what a designer should ease first."""
-_SMALLEST_TOWN, _SMALLEST_WITH_GREEN = 6, 5
-"""In square spacings: the least ground that a town aims at, so that it has a few blocks; and the
-least that can spare a green."""
-_GREEN_RADIUS = 0.55
-"""In spacings, so that the green at the heart is about as wide as a block."""
-_LEVEL_GREEN_RADIUS = 0.35
-"""The same on gentle ground, where it must fit between two straight streets."""
-_MOSTLY, _WHOLE_PLOT = 0.85, 0.55
-"""Land is gentle if this share of it is. A town that needs the second share of such land takes it
-all: no hill gives it an edge, and what it left would be idle corners."""
 _TERRACE_EDGE, _CROSS_STREET_EDGE = 104, 110
 """How far out streets run, in % of the way to the town's edge: a little beyond it, so that the last
 houses are served, and the ends of terraces can be linked."""
@@ -127,19 +108,16 @@ class Terraces(Stage[TerraceSettings]):
     """Whether a street out to the boundary has been tried."""
 
     def prepare(self) -> None:
-        from scipy.spatial import cKDTree
-
+        settings, rules = self.settings, self.rules
         self.network = Network(
-            self.plan, within_brief(self.settings, self.rules), classes=self.rules.of(StreetClass)
+            self.plan, within_brief(settings, rules), classes=rules.of(StreetClass)
         )
-        self._tracer: Tracer | None = None
-        self.allowed = buildable(self.plan, self.rules) & ~self.network.ground.barred
-        name = self.settings.heart
-        self._centre = self.plan.site.feature(name).geometry.centroid if name else None
+        self.siting = Siting(
+            self.network, rules, settings.spacing, settings.town_ratio, settings.heart
+        )
         self._town: Town | None = None
         self._green_cells: Mask | None = None
         self._ways = Ways(self.network, _FAR * self.settings.spacing)
-        self._tree = cKDTree(self.plan.cells.centres)
 
     def start(self) -> None:
         self.cell_variation = self.random.standard_normal(len(self.plan.cells))
@@ -152,9 +130,9 @@ class Terraces(Stage[TerraceSettings]):
         joins = Joins(
             self.network,
             self._ways.update(),
-            self.tracer,
+            self.siting.tracer,
             spacing=self.settings.spacing,
-            allowed=self.allowed,
+            allowed=self.siting.allowed,
             green=self._green,
         )
         steep = self.town.steep
@@ -174,103 +152,23 @@ class Terraces(Stage[TerraceSettings]):
         self.plan.conditions[OUTWARD] = self.town.outward
         self.plan.conditions[TO_HEART] = np.hypot(*(centres - centres[self.town.heart]).T)
         if self.ended and self.plan.segments.existing.all():
-            self.warn(f"No street could be laid. {self._advice()}")
-        elif self.ended and (self._is_stranded() or self._is_cramped()):
-            self.warn(f"Streets serve far less land than the town needs. {self._advice()}")
-
-        elif self.ended and self._is_shut_in():
+            self.warn(f"No street could be laid. {self.siting.advice()}")
+        elif self.ended and (self._is_stranded() or self.siting.is_cramped(self.town)):
+            self.warn(f"Streets serve far less land than the town needs. {self.siting.advice()}")
+        elif self.ended and self.siting.is_shut_in():
             self.warn(
                 "No street could be led out to the boundary. Draw the road that is to serve the "
                 "site, or raise 'max street gradient' or 'walled cut and fill'."
             )
-
-    def _is_shut_in(self) -> bool:
-        edge, ground = self.plan.site.boundary.boundary, self.network.ground
-        near = shapely.dwithin(self.plan.segments.lines, edge, 2 * GATE_INSET)
-        return ground.standard.binding and not ground.roads and not near.any()
-
-    def _is_cramped(self) -> bool:
-        """Whether most of the site is barred or out of reach, and the rest is too little."""
-        plan = self.plan
-        wanted = min(
-            area_wanted(plan, self.rules, self.settings.town_ratio), float(plan.cells.areas.sum())
-        )
-        return bool(plan.cells.areas[self.town.ground].sum() < (1 - _MOSTLY_BARRED) * wanted)
-
-    def _advice(self) -> str:
-        """What to ease, from what is most in the way."""
-        plan, network, settings = self.plan, self.network, self.network.settings
-        barred = 1 - plan.cells.areas[self.allowed].sum() / plan.cells.areas.sum()
-        if barred > _MOSTLY_BARRED and (bar := widest_bar(plan, self.rules)):
-            place = f" at {bar.source}" if bar.source else ""
-            return (
-                f"The Conditions sheet bars buildings from {barred:.0%} of the site, mostly by "
-                f"'{bar}'{place}. Ease that row, or change its 'never' to a number."
-            )
-        steep = f"Half of the site is steeper than {np.median(plan.condition('slope')):.0f}%."
-        # Without a road the streets need no junction. With one they must first get away from it.
-        road, deepest = bool(network.ground.roads), network.ground.deepest
-        needed = ceil(
-            _WALL_MARGIN * network.router.moves.walls_for(self._slope(self.allowed), road)
-        )
-        if network.classes and needed > deepest:
-            return (
-                f"{steep} There a {'junction with the road' if road else 'hairpin'} needs higher "
-                f"walls. Raise 'walled cut and fill' from {deepest:g} m to {needed} m."
-            )
-        depth = "walled cut and fill" if network.classes else "cut and fill"
-        return (
-            f"{steep} Raise 'max street gradient' from {settings.max_street_gradient:g}% or "
-            f"'{depth}' from {deepest:g} m, or bar less of the site on the Conditions sheet."
-        )
 
     def figures(self) -> dict[str, Any]:
         area = float(self.plan.cells.areas[self.town.ground].sum())
         return {**network_figures(self.plan), "town_area_m2": round(area, 1)}
 
     @property
-    def tracer(self) -> Tracer:
-        self._tracer = self._tracer or Tracer(self.network.ground, self.settings.spacing)
-        return self._tracer
-
-    @property
     def town(self) -> Town:
-        self._town = self._town or self._find_town()
+        self._town = self._town or self.siting.town(self.cell_variation)
         return self._town
-
-    def _find_town(self) -> Town:
-        plan, good = self.plan, self.allowed & self._drivable()
-        if not good.any():
-            return Town(heart=0, outward=np.full(len(good), np.inf), ground=good)
-        area = area_wanted(plan, self.rules, self.settings.town_ratio)
-        area = min(
-            max(area, _SMALLEST_TOWN * self.settings.spacing**2),
-            float(plan.cells.areas[good].sum()),
-        )
-        whole = float(plan.cells.areas[good].sum())
-        if area > _WHOLE_PLOT * whole and self._is_gentle(good):
-            area = whole
-        heart = find_heart(plan, good, area, self.cell_variation)
-        if self._centre is not None:
-            to_centre = np.hypot(*(plan.cells.centres - shapely.get_coordinates(self._centre)).T)
-            heart = int(np.where(good, to_centre, np.inf).argmin())
-        town = spread(plan, good, heart, area)
-        return town._replace(steep=self._is_steep(town.ground))
-
-    def _drivable(self) -> Mask:
-        """The cells that streets can get to from the roads, or else the most that they can."""
-        ground, router = self.network.ground, self.network.router
-        if ground.is_plain:
-            return ground.is_open(self.plan.cells.centres)
-        if self._is_steep(self.allowed):  # The lattice knows nothing of walls.
-            return np.ones(len(self.allowed), dtype=bool)
-        roads = [ground.stations(points) for points, _ in ground.roads]
-        reached = router.reachable(ground.terrain.lift(np.vstack(roads or [router.mainland()])))
-        # Where no street can climb, one terrace can still be laid, and anywhere.
-        stranded = (
-            not roads and (reached & self.allowed).sum() < _LEAST_DRIVABLE * self.allowed.sum()
-        )
-        return reached | stranded
 
     def _is_stranded(self) -> bool:
         """Whether much of the town is still out of reach, as below a hilltop ringed by cliffs."""
@@ -283,21 +181,9 @@ class Terraces(Stage[TerraceSettings]):
     def _unserved(self) -> Mask:
         return self.town.ground & (self._ways.from_cells > _UNSERVED * self.settings.spacing)
 
-    def _slope(self, cells: Mask) -> float:
-        """The usual gradient of some ground, over about the width of a block."""
-        return float(np.median(np.abs(self.tracer.uphill[cells]))) if cells.any() else 0.0
-
-    def _is_steep(self, cells: Mask) -> bool:
-        """Whether most of some ground is too steep for ramps, or for the walls of a junction."""
-        ground, slope = self.network.ground, self._slope(cells)
-        if not ground.standard.binding or slope <= ground.gradient:
-            return False
-        walls = self.network.router.moves.walls_for(slope, junction=True)
-        return walls > ground.deepest or slope > _STEEPEST_FOR_RAMPS * ground.gradient
-
     def _climb(self) -> bool:
         tried, spacing = self.street_tried[:, _CLIMB], self.settings.spacing
-        laid = climb(self.network, self.town, self.allowed, self._unserved, tried, spacing)
+        laid = climb(self.network, self.town, self.siting.allowed, self._unserved, tried, spacing)
         if laid:  # what it opens up is worth trying again
             near = self.plan.cells.distances_to(self.network.laid[-1]) < _OPENED * spacing
             self.street_tried[near, _TERRACE] = False
@@ -307,7 +193,7 @@ class Terraces(Stage[TerraceSettings]):
         """Lay the next street along a contour: a spacing from the others, and near the heart."""
         town, spacing, to_street = self.town, self.settings.spacing, joins.ways.from_cells
         free = (to_street > _CLEAR * spacing) & ~self._green
-        wanted = self.allowed & (town.outward <= _TERRACE_EDGE) & ~self.plan.cells.on_rim
+        wanted = self.siting.allowed & (town.outward <= _TERRACE_EDGE) & ~self.plan.cells.on_rim
         if self.frame == 0 and self._ring(joins, wanted, free):
             return True
         if far and not len(self.network):  # The good land is in scraps: one street may link some.
@@ -320,7 +206,9 @@ class Terraces(Stage[TerraceSettings]):
         for cell in _in_order(seeds, rank):
             if tried[cell]:
                 continue
-            tried[self._near(cell, (_FAR_TRIED_RADIUS if far else _TRIED_RADIUS) * spacing)] = True
+            tried[
+                self.siting.near(cell, (_FAR_TRIED_RADIUS if far else _TRIED_RADIUS) * spacing)
+            ] = True
             line = self._best_line(cell, wanted, free)
             if STEP * len(line) < _SHORTEST_TERRACE * spacing:
                 continue
@@ -330,7 +218,7 @@ class Terraces(Stage[TerraceSettings]):
                 return True
             failures += 1
             if failures > _FEW_FAILURES:
-                beside = self._tree.query_ball_point(line, _TRIED_RADIUS * spacing)
+                beside = self.siting.tree.query_ball_point(line, _TRIED_RADIUS * spacing)
                 tried[np.concatenate(beside).astype(np.int64)] = True
             if failures == _MOST_FAILURES and (far or self.frame == 0):
                 break
@@ -339,7 +227,7 @@ class Terraces(Stage[TerraceSettings]):
     def _ring(self, joins: Joins, wanted: Mask, free: Mask) -> bool:
         """Lay the first street: of those traced round the heart, the one that encloses it best."""
         spacing, heart = self.settings.spacing, self.plan.cells.centres[self.town.heart]
-        seeds = self._near(self.town.heart, spacing)
+        seeds = self.siting.near(self.town.heart, spacing)
         seeds = seeds[wanted[seeds] & free[seeds]]
         seeds = seeds[np.argsort(self.cell_variation[seeds], kind="stable")][:_RINGS_TRACED]
         lines = [self._best_line(cell, wanted, free) for cell in seeds.tolist()]
@@ -354,30 +242,12 @@ class Terraces(Stage[TerraceSettings]):
     @property
     def _green(self) -> Mask:
         if self._green_cells is None:
-            self._green_cells = self._find_green()
+            self._green_cells = self.siting.green(self.town)
         return self._green_cells
-
-    def _find_green(self) -> Mask:
-        """The cells at the heart, which streets go round unless the town is very small."""
-        spacing = self.settings.spacing
-        small = self.plan.cells.areas[self.town.ground].sum() < _SMALLEST_WITH_GREEN * spacing**2
-        radius = _LEVEL_GREEN_RADIUS if self._is_gentle(self.town.ground) else _GREEN_RADIUS
-        green = np.zeros(len(self.plan.cells), dtype=bool)
-        green[self._near(self.town.heart, radius * spacing)] = not small
-        return green
-
-    def _is_gentle(self, cells: Mask) -> bool:
-        """Whether streets can run in any direction over most of some cells."""
-        gentle = np.abs(self.tracer.uphill[cells]) < self.network.ground.gradient
-        return bool(gentle.sum() > _MOSTLY * len(gentle))
-
-    def _near(self, cell: int, distance: float) -> Ints:
-        near = self._tree.query_ball_point(self.plan.cells.centres[cell], distance)
-        return np.array(sorted(near), dtype=np.int64)
 
     def _best_line(self, cell: int, wanted: Mask, free: Mask) -> Floats:
         """Along the contour, unless the ground is gentle and the other way is much longer."""
-        tracer = self.tracer
+        tracer = self.siting.tracer
         level = tracer.axis(cell, 1j * tracer.uphill[cell] or 1)
         line = tracer.both_ways(cell, level, wanted, free)
         if abs(tracer.uphill[cell]) < _GENTLE * self.network.ground.gradient:
@@ -396,9 +266,9 @@ class Terraces(Stage[TerraceSettings]):
         for cell in _in_order(cells, self.town.outward[cells]):
             if self.street_tried[cell, _CROSS_STREET] or not len(ways.points):
                 continue
-            self.street_tried[self._near(cell, _TRIED_RADIUS * settings.spacing), _CROSS_STREET] = (
-                True
-            )
+            self.street_tried[
+                self.siting.near(cell, _TRIED_RADIUS * settings.spacing), _CROSS_STREET
+            ] = True
             if joins.short_cut(cell, 2 * settings.block_length):
                 return True
         return False
