@@ -21,7 +21,7 @@ from helpers.edits import (
 from terracell.core import Plan, Stage, StageSpec, register_model, setting
 from terracell.meshes import analysis
 from terracell.meshes.cells import kinds
-from terracell.study import Study
+from terracell.study import Study, new_study
 from terracell.study.examples.example import examples
 from terracell.study.site import inputs
 
@@ -101,6 +101,38 @@ def test_nor_in_any_other_example(tmp_path, monkeypatch, example):
 
     folder.edit("Stages", shorten)
     follow(folder, example, monkeypatch, 8)
+
+
+@pytest.mark.slow
+def test_a_kept_lattice_answers_to_each_setting_of_the_streets(tmp_path):
+    folder = Folder(tmp_path, "hill-town", (170, 130), **SMALL)
+    folder.tilt(0.15)
+    kept, settings = Study(folder.path), {}
+
+    def moves(study):
+        return study.start().turns[0].stage.network.router.lattice.matrix
+
+    before = moves(kept)
+    for name, value in (("max street gradient", 6), ("gradient cost", 3)):
+        settings[f"streets.{name}"] = value
+        kept = kept.edited(settings)
+        now, fresh = moves(kept), moves(Study(folder.path, settings))
+        assert (now != fresh).nnz == 0
+        assert (now != before).nnz
+        before = now
+
+
+@pytest.mark.slow
+def test_a_lower_head_to_a_range_of_storeys_leaves_the_town_where_it_is(tmp_path):
+    study = Study(new_study("hill-town", tmp_path))
+    before = study.run().plan
+    for head in (6, 5):
+        after = study.edited({"Types!M5": head}).run().plan
+        flats = after.buildings.type == "flats"
+        assert np.array_equal(after.use, before.use)
+        assert after.buildings.upper_storeys[flats].max() <= head
+        assert after.finished_ground is before.finished_ground
+    assert before.buildings.upper_storeys[flats].max() > 5
 
 
 class Quarter:

@@ -2,19 +2,23 @@
 
 import os
 import sys
+from concurrent.futures import Executor, Future
 from types import SimpleNamespace
 
 import pytest
+from helpers.edits import small_quarter
+from openpyxl import load_workbook
 
 from terracell.cad_export.settings import ExportSettings
 from terracell.core import OutputError
 from terracell.core.progress import silent
 from terracell.study import Study, new_study, write_outputs
 from terracell.study.outputs import writing as output
+from terracell.study.outputs.sharing import shared_out
 from terracell.study.processes import ProcessPool
 from terracell.study.written import RECORD, OutputFolder
 
-RESULT = SimpleNamespace(plan=SimpleNamespace(site=SimpleNamespace(files=())))
+RESULT = SimpleNamespace(plan=SimpleNamespace(site=SimpleNamespace(files=())), kept=None)
 
 
 def contents(folder):
@@ -115,5 +119,34 @@ def test_pictures_drawn_by_another_process_are_the_same_and_outlive_its_crash(tm
         other.submit(exec, "import os, pickle; pickle.load = lambda packed: os._exit(1)").result()
         output.write_beside(other, result, tmp_path / "crashed", ExportSettings(), silent)
         assert not other.submit(eval, "'matplotlib' in __import__('sys').modules").result()
-    for name in ("plan.png", "massing.png", "histomap.png"):
+    for name in ("plan.png", "massing.png", "histomap.png", "cells.csv"):
         assert len({(tmp_path / f / name).read_bytes() for f in ("here", "there", "crashed")}) == 1
+
+
+class AtOnce(Executor):
+    """A second process that is done before the first begins."""
+
+    def submit(self, work, *args):
+        future = Future()
+        future.set_result(work(*args))
+        return future
+
+
+def test_tables_that_the_second_process_is_free_for_are_the_same(tmp_path, no_pictures):
+    """It has no stages, so the verdicts and the warnings must come with the result."""
+    folder = small_quarter(tmp_path, (80, 70))
+    folder.put("Brief", "target far", "value", 9)
+    result = Study(folder.path).run()
+    here, outputs = tmp_path / "here", [i for i in output.outputs() if i.process == "either"]
+    with shared_out(AtOnce(), outputs, result, ExportSettings(), tmp_path) as left:
+        assert list(left) == []
+    write_outputs(result, here)
+
+    def sheets(folder):
+        return [list(sheet.values) for sheet in load_workbook(folder / "schedule.xlsx")]
+
+    assert sorted(item.name for item in outputs) == ["cells.csv", "schedule.xlsx"]
+    assert (tmp_path / "cells.csv").read_bytes() == (here / "cells.csv").read_bytes()
+    assert sheets(tmp_path) == sheets(here)
+    assert "The brief is not met" in str(sheets(tmp_path))
+    assert "Warning: " in str(sheets(tmp_path))

@@ -173,3 +173,34 @@ def test_a_run_and_a_workbook_of_format_1_with_the_other_models_open_whole():
     assert result.areas["floor_area_m2"] == pytest.approx(41804.35, abs=1)
     assert result.plan.segments.lengths.sum() == pytest.approx(309.8084)
     assert simulation.solve().areas["uses"]["retail"]["cells"] == 3
+
+
+def kept_run(example):
+    """Release 0.2.0 saved the run from the workbook. Never write either again."""
+    folder = Path(__file__).parents[1]
+    simulation = load_run(folder / f"format_2_{example}.terracell")
+    book = Study(folder / f"format_1_{example}.xlsx").workbook
+    assert (simulation.rules, simulation.specs, book.warnings) == (book.rules, book.stages, ())
+    return simulation
+
+
+def test_a_finished_town_of_format_2_opens_whole():
+    simulation = kept_run("hill_town")
+    result = simulation.result()
+    plan, moved = result.plan, result.summary()["earthworks"]
+    assert (simulation.done, simulation.frame, len(plan.cells)) == (True, 110, 255)
+    assert (len(plan.buildings), len(plan.plots)) == (48, 48)
+    assert (len(plan.paths), len(plan.paving.bridges)) == (1, 1)
+    assert result.areas["floor_area_m2"] == pytest.approx(32039.558)
+    assert (plan.segments.lengths.sum(), plan.paved_area) == pytest.approx((778.1986, 6699.2006))
+    assert (moved["cut_m3"], moved["fill_m3"]) == pytest.approx((6267.889, 6338.254))
+    assert moved["retaining_wall_m"] == pytest.approx(69.14097)
+
+
+def test_a_quarter_of_format_2_opens_among_its_neighbours_and_carries_on():
+    simulation = kept_run("quarter")
+    plan = simulation.plan
+    assert (simulation.frame, len(plan.cells), len(plan.site.context)) == (20, 301, 217)
+    assert list(plan.outlines) == ["Square", "Public green"]
+    assert (plan.segments.lengths.sum(), plan.paved_area) == pytest.approx((2224.8346, 12188.316))
+    assert [line.met for line in simulation.solve().brief] == [True] * 6
