@@ -16,6 +16,8 @@ from measuring import Figure, in_turn
 from versions import Version
 
 ROUNDS = 5
+_LEAST_LISTED = 0.05
+"""In seconds. A profile leaves out shorter parts."""
 COMMANDS = (
     ("`terracell demo`", "demo", 0.7, ROUNDS),
     ("`hill-town`, with all its outputs", "run hill-town", 1, ROUNDS),
@@ -26,6 +28,7 @@ EDITS = (
     ("quarter", "the most storeys of `court block`", "Types!M4=6", 0.06),
     ("hill-town", "`target far`", "target far=0.7", 0.8),
     ("hill-town", "the most storeys of `flats`", "Types!M5=6", 0.3),
+    ("hill-town", "their least storeys, which moves the uses", "Types!L5=4", None),
 )
 
 
@@ -60,6 +63,24 @@ def _edits(release: Version, today: Version) -> Iterator[Figure]:
         )
 
 
+def _profile(name: str, rounds: list[dict[str, float]]) -> Figure:
+    parts = {part: median(taken[part] for taken in rounds) for part in rounds[0]}
+    listed = ", ".join(
+        f"{part} {taken:.2f}"
+        for part, taken in sorted(parts.items(), key=lambda item: -item[1])
+        if taken >= _LEAST_LISTED
+    )
+    return Figure(name, sum(parts.values()), "s", f"Medians of {len(rounds)}: {listed}.")
+
+
+def _profiles(today: Version) -> Iterator[Figure]:
+    for example, name in (("hillside", "the demo's run"), ("hill-town", "`hill-town`")):
+        rounds = [today.probe("cold_parts", example, f"{example}-{n}") for n in range(3)]
+        yield _profile(f"Where the time goes: {name}, in one process", rounds)
+    rounds = [today.probe("edit_parts", "hill-town", "target far=0.7") for _ in range(3)]
+    yield _profile("Where the time goes: `hill-town`, after a change of `target far`", rounds)
+
+
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         release, today = Version.release(Path(folder, "old")), Version.today(Path(folder, "new"))
@@ -69,3 +90,4 @@ def figures() -> Iterator[Figure]:
         today.command("new", "quarter", "quarter")
         yield from _commands(release, today)
         yield from _edits(release, today)
+        yield from _profiles(today)

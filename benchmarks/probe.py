@@ -35,6 +35,17 @@ def edits(study: str, *changes: str) -> dict[str, float]:
     return {change: edit(change) for change in changes}
 
 
+def edit_parts(study: str, change: str) -> dict[str, float]:
+    """The seconds of each stage after an edit that runs them all again, and of the verdicts."""
+    from terracell.study import Study
+
+    first = Study(study)
+    assert first.run().brief
+    result = first.edited(dict([change.split("=")])).run()
+    taken = {f"`{stage.name}`": stage.seconds for stage in result.stages}
+    return taken | {"the verdicts": seconds(lambda: result.brief, 1)}
+
+
 def parts(study: str, out: str) -> dict[str, float]:
     """The seconds of each stage and writer, in one process, once all is imported."""
     from terracell.study import Study
@@ -60,6 +71,14 @@ def parts(study: str, out: str) -> dict[str, float]:
 def warm_parts(study: str, out: str, small: str) -> dict[str, float]:
     parts(small, f"{out}-first")
     return parts(study, out)
+
+
+def cold_parts(study: str, out: str) -> dict[str, float]:
+    """With the loading of libraries: what a first run in a process takes beyond a second."""
+    first = seconds(partial(parts, study, f"{out}-first"), 1)
+    taken = parts(study, out)
+    del taken["buildings"]
+    return {"loading libraries": first - sum(taken.values()), **taken}
 
 
 def command(*words: str) -> dict[str, float]:
