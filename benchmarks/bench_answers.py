@@ -15,13 +15,13 @@ from statistics import median
 from measuring import Figure, in_turn
 from versions import Version
 
-ROUNDS = 5
+ROUNDS = 9
 _LEAST_LISTED = 0.05
 """In seconds. A profile leaves out shorter parts."""
 COMMANDS = (
     ("`terracell demo`", "demo", 0.7, ROUNDS),
     ("`hill-town`, with all its outputs", "run hill-town", 1, ROUNDS),
-    ("100 hillside options, on two workers", "options hillside --seeds 100 --workers 2", 0.7, 3),
+    ("100 hillside options, on two workers", "options hillside --seeds 100 --workers 2", 0.7, 5),
 )
 EDITS = (
     ("quarter", "`target far`", "target far=1.4", 0.2),
