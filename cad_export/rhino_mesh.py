@@ -1,8 +1,8 @@
 """A rhino3dm mesh from arrays.
 
-rhino3dm adds one vertex or face at a time, which takes as long as all the rest of a 3dm. But it
-decodes a whole mesh from the record that openNURBS keeps in files, so the arrays go in as that.
-The record is version 3.7 of ``ON_Mesh``, which every later openNURBS reads.
+rhino3dm adds one vertex or face at a time, which is slow for the ground of a town. But it decodes a
+whole mesh from the record that openNURBS keeps in files, so the arrays go in as that. The record
+is version 3.7 of ``ON_Mesh``, which every later openNURBS reads.
 """
 
 from __future__ import annotations
