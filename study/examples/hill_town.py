@@ -110,7 +110,7 @@ STAGES = [
         },
     ),
     ExampleStage("lanes", "lanes", {"cut and fill": 2, "longest lane": 10}),
-    ExampleStage("heights", "heights", {"lower with": OUTWARD, "taper": 0.4, "variation": 0.14}),
+    ExampleStage("heights", "heights", {"lower with": OUTWARD, "taper": 0.6, "variation": 0.14}),
     ExampleStage("buildings", "buildings", runs_before="heights"),
     ExampleStage("paths", "paths", runs_before="buildings"),
     ExampleStage("ground", "ground"),
