@@ -17,7 +17,7 @@ BAND = 32
 _MOST_PIXELS = 60_000
 """Filled at a time. Faces may lie many deep, and this bounds the memory."""
 _MOST_THREADS = 4
-"""More would only wait for each other."""
+"""Each holds a band, so this bounds the memory too."""
 _DEPTH_STEPS = 2**29
 _NO_FACE = 2**62 + 2**32 - 1
 """A great depth, above a face of -1."""

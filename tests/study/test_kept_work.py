@@ -104,7 +104,7 @@ def test_nor_in_any_other_example(tmp_path, monkeypatch, example):
 
 
 @pytest.mark.slow
-def test_a_kept_lattice_answers_to_each_setting_of_the_streets(tmp_path):
+def test_a_kept_lattice_answers_to_the_gradient_and_its_cost(tmp_path):
     folder = Folder(tmp_path, "hill-town", (170, 130), **SMALL)
     folder.tilt(0.15)
     kept, settings = Study(folder.path), {}

@@ -202,13 +202,11 @@ class Terraces(Stage[TerraceSettings]):
         seeds = np.flatnonzero(town.ground & free & (to_street > _UNSERVED * spacing) & ~tried)
         rank = town.outward[seeds] / 100 + _VARIATION_WEIGHT * self.cell_variation[seeds]
         rank += _SPACING_WEIGHT * np.minimum(np.abs(to_street[seeds] / spacing - 1), _FAR - 1)
-        failures = 0
+        radius, failures = (_FAR_TRIED_RADIUS if far else _TRIED_RADIUS) * spacing, 0
         for cell in _in_order(seeds, rank):
             if tried[cell]:
                 continue
-            tried[
-                self.siting.near(cell, (_FAR_TRIED_RADIUS if far else _TRIED_RADIUS) * spacing)
-            ] = True
+            tried[self.siting.near(cell, radius)] = True
             line = self._best_line(cell, wanted, free)
             if STEP * len(line) < _SHORTEST_TERRACE * spacing:
                 continue
@@ -266,9 +264,8 @@ class Terraces(Stage[TerraceSettings]):
         for cell in _in_order(cells, self.town.outward[cells]):
             if self.street_tried[cell, _CROSS_STREET] or not len(ways.points):
                 continue
-            self.street_tried[
-                self.siting.near(cell, _TRIED_RADIUS * settings.spacing), _CROSS_STREET
-            ] = True
+            near = self.siting.near(cell, _TRIED_RADIUS * settings.spacing)
+            self.street_tried[near, _CROSS_STREET] = True
             if joins.short_cut(cell, 2 * settings.block_length):
                 return True
         return False
